@@ -1,0 +1,1 @@
+"""All mathematics and file formats of tcountdb. Nothing here knows gRPC or SQL."""

@@ -1,0 +1,104 @@
+"""The gate set of the compiler and the checker.
+
+A gate is a plain tuple (kind, wire, wire, wire) with NONE in the unused places, so that millions
+of them are cheap to hold and to send between processes. Stored proofs hold these numbers: a kind
+never changes its value.
+"""
+
+from typing import Final
+
+Gate = tuple[int, int, int, int]
+
+NONE: Final = -1
+
+# Kinds 1 to 7 are the phase gates diag(1, w^kind), where w = exp(i pi / 4).
+T: Final = 1
+S: Final = 2
+Z: Final = 4
+SDG: Final = 6
+TDG: Final = 7
+H: Final = 8
+X: Final = 9
+CX: Final = 10  # control, then target
+CZ: Final = 11
+CCZ: Final = 12
+MEASURE_X: Final = 13  # a Hadamard, then a measurement that leaves its outcome on the wire
+KEPT: Final = 14  # not Clifford+T; in place of a wire it holds an index into `Program.kept`
+IF_ONE: Final = 16  # added to a kind: the gate acts only if the latest MEASURE_X gave 1
+
+
+def single(kind: int, wire: int) -> Gate:
+    return (kind, wire, NONE, NONE)
+
+
+def pair(kind: int, first: int, second: int) -> Gate:
+    return (kind, first, second, NONE)
+
+
+def is_phase(kind: int) -> bool:
+    return kind < H
+
+
+def is_t_like(kind: int) -> bool:
+    """Whether this is a phase gate that costs one T gate."""
+    return kind < H and kind & 1 == 1
+
+
+def t_count(gates: list[Gate]) -> int:
+    """The number of T gates, at seven for a CCZ."""
+    count = 0
+    for kind, _a, _b, _c in gates:
+        if is_t_like(kind):
+            count += 1
+        elif kind == CCZ:
+            count += 7
+    return count
+
+
+def two_qubit_count(gates: list[Gate]) -> int:
+    """The number of CX and CZ gates, conditional ones included, at six for a CCZ."""
+    count = 0
+    for kind, _a, b, _c in gates:
+        if b != NONE:
+            count += 6 if kind == CCZ else 1
+    return count
+
+
+def inverse(gates: list[Gate]) -> list[Gate]:
+    """The inverse of a unitary gate list."""
+    return [(8 - kind if is_phase(kind) else kind, a, b, c) for kind, a, b, c in gates[::-1]]
+
+
+def expand_ccz(gates: list[Gate]) -> list[Gate]:
+    """Write each CCZ as seven T and six CX gates, with no change of phase."""
+    expanded: list[Gate] = []
+    for gate in gates:
+        kind, a, b, c = gate
+        if kind != CCZ:
+            expanded.append(gate)
+            continue
+        # 4abc = a + b + c - (a^b) - (a^c) - (b^c) + (a^b^c)
+        expanded += [single(T, a), single(T, b), single(T, c)]
+        expanded += [pair(CX, b, c), single(TDG, c), pair(CX, a, c), single(T, c)]
+        expanded += [pair(CX, b, c), single(TDG, c), pair(CX, a, c)]
+        expanded += [pair(CX, a, b), single(TDG, b), pair(CX, a, b)]
+    return expanded
+
+
+def active_wires(gates: list[Gate]) -> list[int]:
+    """The wires that some gate touches, in ascending order. The list holds no KEPT gate."""
+    wires: set[int] = set()
+    for _kind, a, b, c in gates:
+        wires.add(a)
+        wires.add(b)
+        wires.add(c)
+    wires.discard(NONE)
+    return sorted(wires)
+
+
+def relabel(gates: list[Gate], labels: dict[int, int]) -> list[Gate]:
+    """Rename every wire. The list holds no KEPT gate."""
+    return [
+        (kind, labels[a], NONE if b == NONE else labels[b], NONE if c == NONE else labels[c])
+        for kind, a, b, c in gates
+    ]

@@ -1,0 +1,47 @@
+"""A circuit as a file states it: registers and named instructions."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Register(NamedTuple):
+    name: str
+    size: int
+
+
+class Condition(NamedTuple):
+    """Holds when `clbits`, least significant first, spell `value`."""
+
+    clbits: tuple[int, ...]
+    value: int
+
+
+class Instruction(NamedTuple):
+    """A standard gate under its Qiskit name, or `measure`, `reset` or `barrier`.
+
+    Qubits and classical bits are numbered through their registers in order of declaration.
+    """
+
+    name: str
+    qubits: tuple[int, ...]
+    params: tuple[float, ...] = ()
+    clbits: tuple[int, ...] = ()
+    condition: Condition | None = None
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """The operator is exp(i * global_phase) times the instructions, first to last."""
+
+    quantum_registers: tuple[Register, ...]
+    classical_registers: tuple[Register, ...]
+    instructions: list[Instruction]
+    global_phase: float = 0.0
+
+    @property
+    def qubits(self) -> int:
+        return sum(register.size for register in self.quantum_registers)
+
+    @property
+    def clbits(self) -> int:
+        return sum(register.size for register in self.classical_registers)

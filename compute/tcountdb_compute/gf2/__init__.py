@@ -1,0 +1,1 @@
+"""Bit vectors and linear algebra over GF(2)."""

@@ -1,0 +1,1 @@
+"""The compiler: from a circuit to signature tensors and back."""

@@ -1,0 +1,1 @@
+"""Signature tensors and searches for their Waring decompositions."""

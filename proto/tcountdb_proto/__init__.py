@@ -1,0 +1,1 @@
+"""Protobuf definitions of the tcountdb service, with their generated stubs."""

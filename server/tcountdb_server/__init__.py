@@ -1,0 +1,1 @@
+"""The tcountdb server: gRPC handlers, use cases and the worker pool."""
