@@ -1,7 +1,10 @@
 """A circuit as a file states it: registers and named instructions."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Final, NamedTuple
+
+# Starts the name of an instruction that a file declared without a definition.
+OPAQUE: Final = "opaque "
 
 
 class Register(NamedTuple):
@@ -31,12 +34,16 @@ class Instruction(NamedTuple):
 
 @dataclass(frozen=True)
 class Circuit:
-    """The operator is exp(i * global_phase) times the instructions, first to last."""
+    """The operator is exp(i * global_phase) times the instructions, first to last.
+
+    `qc_header` holds the `.v`, `.i`, `.o` and `.c` lines of a circuit that came from a .qc file.
+    """
 
     quantum_registers: tuple[Register, ...]
     classical_registers: tuple[Register, ...]
     instructions: list[Instruction]
     global_phase: float = 0.0
+    qc_header: tuple[str, ...] = ()
 
     @property
     def qubits(self) -> int:

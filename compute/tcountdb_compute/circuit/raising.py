@@ -1,0 +1,66 @@
+"""From the compiler's gates back to instructions that a file can hold."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Final
+
+from tcountdb_compute.circuit.gates import CCZ, CX, CZ, IF_ONE, KEPT, MEASURE_X, NONE, H, X
+from tcountdb_compute.circuit.model import Circuit, Condition, Instruction, Register
+from tcountdb_compute.circuit.program import Program
+
+_NAMES: Final = {
+    1: ("t",),
+    2: ("s",),
+    3: ("s", "t"),
+    4: ("z",),
+    5: ("z", "t"),
+    6: ("sdg",),
+    7: ("tdg",),
+    H: ("h",),
+    X: ("x",),
+    CX: ("cx",),
+    CZ: ("cz",),
+    CCZ: ("ccz",),
+}
+
+
+def as_circuit(program: Program, original: Circuit) -> Circuit:
+    """The program on the registers of the circuit it came from.
+
+    Ancillas get one more quantum register, and each of their measurements a register of one bit,
+    because OpenQASM 2 can test only whole registers.
+    """
+    instructions: list[Instruction] = []
+    first_outcome = original.clbits
+    outcome = first_outcome - 1
+    for kind, *wires in program.gates:
+        qubits = tuple(wire for wire in wires if wire != NONE)
+        if kind == KEPT:
+            instructions.append(program.kept[wires[0]])
+        elif kind == MEASURE_X:
+            outcome += 1
+            instructions += [Instruction("h", qubits), Instruction("measure", qubits, (), (outcome,))]
+        else:
+            condition = Condition((outcome,), 1) if kind & IF_ONE else None
+            for name in _NAMES[kind & ~IF_ONE]:
+                instructions.append(Instruction(name, qubits, condition=condition))
+
+    quantum, classical = original.quantum_registers, original.classical_registers
+    taken = {register.name for register in quantum + classical}
+    if program.ancillas:
+        name = "anc" if "anc" not in taken else next(_unused("anc", taken))
+        quantum += (Register(name, program.ancillas),)
+    names = _unused("m", taken)
+    classical += tuple(Register(next(names), 1) for _ in range(first_outcome, outcome + 1))
+    return replace(
+        original,
+        quantum_registers=quantum,
+        classical_registers=classical,
+        instructions=instructions,
+        global_phase=program.global_phase,
+    )
+
+
+def _unused(stem: str, taken: set[str]) -> Iterator[str]:
+    return (f"{stem}{number}" for number in count() if f"{stem}{number}" not in taken)

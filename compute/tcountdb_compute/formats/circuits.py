@@ -1,0 +1,78 @@
+"""Circuit files: telling their format from their content, and reading and writing them."""
+
+import math
+import re
+from dataclasses import dataclass
+from enum import Enum
+from typing import Final
+
+from tcountdb_compute.circuit.model import Circuit
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.qasm_writer import write_qasm
+from tcountdb_compute.formats.qc import read_qc, write_qc
+from tcountdb_compute.formats.text import decode, line_of
+from tcountdb_compute.limits import Limits
+
+_PREAMBLE: Final = re.compile(r"(?:\s+|//[^\n]*|#[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_VERSION: Final = re.compile(r"OPENQASM\s+(\d)")
+_QASM3_WORD: Final = re.compile(r"^[^/\n]*\b(?:qubit\b|stdgates\.inc)", re.MULTILINE)
+_QASM2_WORD: Final = re.compile(r"^[^/\n]*\b(?:qreg\b|qelib1\.inc)", re.MULTILINE)
+
+
+class CircuitFormat(Enum):
+    QASM2 = "qasm2"
+    QASM3 = "qasm3"
+    QC = "qc"
+
+
+@dataclass(frozen=True)
+class CircuitFile:
+    circuit: Circuit
+    format: CircuitFormat
+    warnings: list[str]
+
+
+def read_circuit(content: bytes, limits: Limits) -> CircuitFile:
+    limits.check_input_bytes(len(content))
+    text = decode(content)
+    file_format = _recognise(text)
+    warnings: list[str] = []
+    # The OpenQASM readers load Qiskit, which takes longer than most requests.
+    if file_format is CircuitFormat.QC:
+        circuit = read_qc(text, limits, warnings)
+    elif file_format is CircuitFormat.QASM2:
+        from tcountdb_compute.formats.qasm2 import read_qasm2
+
+        circuit = read_qasm2(text, limits)
+    else:
+        from tcountdb_compute.formats.qasm3 import read_qasm3
+
+        circuit = read_qasm3(text, limits)
+    return CircuitFile(circuit, file_format, warnings)
+
+
+def write_circuit(circuit: Circuit, file_format: CircuitFormat) -> tuple[str, float]:
+    """The text, and the phase in (-pi, pi] such that the circuit is exp(i phase) times the text."""
+    if file_format is CircuitFormat.QC:
+        text, phase = write_qc(circuit)
+    else:
+        text = write_qasm(circuit, 2 if file_format is CircuitFormat.QASM2 else 3)
+        phase = circuit.global_phase
+    phase = math.remainder(phase, math.tau)
+    return text, math.pi if phase == -math.pi else phase + 0.0
+
+
+def _recognise(text: str) -> CircuitFormat:
+    preamble = _PREAMBLE.match(text)
+    start = preamble.end() if preamble else 0
+    if start == len(text):
+        raise InputError("line 1: the file holds no circuit")
+    if version := _VERSION.match(text, start):
+        return CircuitFormat.QASM2 if version[1] == "2" else CircuitFormat.QASM3
+    if text[start] == "." or text[start : start + 5].upper() == "BEGIN":
+        return CircuitFormat.QC
+    if _QASM3_WORD.search(text):
+        return CircuitFormat.QASM3
+    if _QASM2_WORD.search(text):
+        return CircuitFormat.QASM2
+    raise InputError(f"line {line_of(text, start)}: this is not OpenQASM 2, OpenQASM 3 or .qc")

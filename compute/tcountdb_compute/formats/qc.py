@@ -1,0 +1,163 @@
+"""The .qc format: a `.v` line of wire names, then one gate a line between BEGIN and END."""
+
+import math
+from typing import Final
+
+from tcountdb_compute.circuit.gates import CCZ, CX, CZ, NONE, H, X
+from tcountdb_compute.circuit.library import controlled_x
+from tcountdb_compute.circuit.lowering import exact_body
+from tcountdb_compute.circuit.model import Circuit, Instruction, Register
+from tcountdb_compute.errors import InputError, at_line
+from tcountdb_compute.limits import Limits
+
+_X_NAMES: Final = frozenset({"tof", "cnot", "not", "x"})
+_Z_NAMES: Final = frozenset({"z", "zd"})
+# The instruction for a gate's name and its number of operands.
+_FIXED: Final = {
+    ("h", 1): "h",
+    ("y", 1): "y",
+    ("s", 1): "s",
+    ("s*", 1): "sdg",
+    ("t", 1): "t",
+    ("t*", 1): "tdg",
+    ("h", 2): "ch",
+    ("y", 2): "cy",
+    ("s", 2): "cs",
+    ("s*", 2): "csdg",
+    ("swap", 2): "swap",
+}
+_SPELLINGS: Final = {
+    1: ("T",),
+    2: ("P",),
+    3: ("P", "T"),
+    4: ("Z",),
+    5: ("Z", "T"),
+    6: ("P*",),
+    7: ("T*",),
+    H: ("H",),
+    X: ("X",),
+    CX: ("tof",),
+    CZ: ("Z",),
+    CCZ: ("Z",),
+}
+
+
+def read_qc(text: str, limits: Limits, warnings: list[str]) -> Circuit:
+    """Every wire counts as an arbitrary input, whatever `.i` and `.c` say."""
+    reader = _Reader(limits, warnings)
+    for number, line in enumerate(text.split("\n"), start=1):
+        for statement in line.partition("#")[0].split(";"):
+            if words := statement.replace(",", " ").split():
+                reader.line = number
+                with at_line(number):
+                    reader.read(words)
+    if reader.section != "end":
+        missing = "BEGIN" if reader.section == "header" else "END"
+        raise InputError(f"line {reader.line}: the file stops before {missing}")
+    registers = (Register("q", len(reader.wires)),) if reader.wires else ()
+    return Circuit(registers, (), reader.instructions, qc_header=tuple(reader.header))
+
+
+class _Reader:
+    def __init__(self, limits: Limits, warnings: list[str]) -> None:
+        self.limits = limits
+        self.warnings = warnings
+        self.line = 1
+        self.section = "header"
+        self.header: list[str] = []
+        self.wires: dict[str, int] = {}
+        self.instructions: list[Instruction] = []
+
+    def read(self, words: list[str]) -> None:
+        keyword = words[0].lower()
+        if self.section == "header":
+            self._read_header(keyword, words)
+        elif self.section == "end":
+            raise InputError(f"'{words[0]}' stands after END")
+        elif keyword == "end":
+            self.section = "end"
+        else:
+            self._read_gate(words[0], words[1:])
+            self.limits.check_gates(len(self.instructions))
+
+    def _read_header(self, keyword: str, words: list[str]) -> None:
+        if keyword == "begin":
+            if len(words) > 1:
+                raise InputError(f"subcircuit '{words[1]}': subcircuits are not supported")
+            self.section = "body"
+            return
+        if not keyword.startswith("."):
+            raise InputError(f"expected a header line or BEGIN, found '{words[0]}'")
+        if keyword == ".v":
+            self.limits.check_qubits(len(self.wires) + len(words) - 1)
+            for name in words[1:]:
+                if name in self.wires:
+                    raise InputError(f"wire '{name}' is declared twice")
+                self.wires[name] = len(self.wires)
+        self.header.append(" ".join([keyword, *words[1:]]))
+
+    def _read_gate(self, spelling: str, operands: list[str]) -> None:
+        name = spelling.lower().removesuffix("*")
+        name = "s" if name == "p" else name
+        if name in ("s", "t") and spelling.endswith("*"):
+            name += "*"
+        controlled = name in _X_NAMES or name in _Z_NAMES
+        if not controlled and all(name != known for known, _ in _FIXED):
+            raise InputError(f"unknown gate '{spelling}'")
+        for operand in operands:
+            if operand not in self.wires:
+                raise InputError(f"wire '{operand}' is not declared in the .v line")
+        if not operands or (not controlled and (name, len(operands)) not in _FIXED):
+            raise InputError(f"gate '{spelling}' cannot take {len(operands)} wires")
+        if name not in _Z_NAMES and operands[-1] in operands[:-1]:
+            raise InputError(f"wire '{operands[-1]}' is both a control and the target")
+        qubits = tuple(self.wires[operand] for operand in dict.fromkeys(operands))
+        if len(qubits) < len(operands):
+            gate = " ".join([spelling, *operands])
+            self.warnings.append(f"line {self.line}: '{gate}' repeats a wire, which counts once")
+        if name in _Z_NAMES:
+            self.instructions += _controlled_z(qubits)
+        elif name in _X_NAMES:
+            self.instructions.append(controlled_x(qubits))
+        else:
+            self.instructions.append(Instruction(_FIXED[name, len(qubits)], qubits))
+
+
+def _controlled_z(qubits: tuple[int, ...]) -> list[Instruction]:
+    if len(qubits) <= 3:
+        return [Instruction("c" * (len(qubits) - 1) + "z", qubits)]
+    hadamard = Instruction("h", qubits[-1:])
+    return [hadamard, controlled_x(qubits), hadamard]
+
+
+def write_qc(circuit: Circuit) -> tuple[str, float]:
+    """The text, and the global phase that it leaves out. Only unitary Clifford+T circuits fit."""
+    header = circuit.qc_header
+    names = [name for line in header if line.split()[0] == ".v" for name in line.split()[1:]]
+    if not header or len(names) != circuit.qubits:
+        names = _wire_names(circuit)
+        header = (" ".join([".v", *names]), " ".join([".i", *names]))
+    lines = [*header, "", "BEGIN"]
+    phases = [circuit.global_phase]
+    for instruction in circuit.instructions:
+        wires = [names[qubit] for qubit in instruction.qubits]
+        body = exact_body(instruction.name, instruction.params)
+        if instruction.condition or (body is None and instruction.name != "mcx"):
+            what = "if" if instruction.condition else instruction.name
+            raise InputError(f"the .qc format cannot hold '{what}'; write .qasm or .qasm3 instead")
+        if body is None or instruction.name == "ccx":
+            lines.append(" ".join(["tof", *wires]))
+            continue
+        phases.append(body[1])
+        for kind, *places in body[0]:
+            operands = [wires[place] for place in places if place != NONE]
+            lines += [" ".join([spelling, *operands]) for spelling in _SPELLINGS[kind]]
+    return "\n".join([*lines, "END", ""]), math.fsum(phases)
+
+
+def _wire_names(circuit: Circuit) -> list[str]:
+    return [
+        f"{register.name}_{index}"
+        for register in circuit.quantum_registers
+        for index in range(register.size)
+    ]

@@ -1,0 +1,58 @@
+"""Checking a Waring decomposition, and a lower bound, against a stored tensor."""
+
+import hashlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.gf2.span import rank
+from tcountdb_compute.gf2.vectors import ones
+
+
+def check_hash(content_hash: str, dimension: int, entries: bytes) -> None:
+    if hashlib.sha256(dimension.to_bytes(4, "little") + entries).hexdigest() != content_hash:
+        raise CheckError("the tensor does not have its hash")
+
+
+def check_waring(dimension: int, entries: bytes, parities: list[int]) -> None:
+    """Require the cubes of the parities to sum to the tensor, given as sorted monomials."""
+    if any(parity >> dimension for parity in parities):
+        raise CheckError("a parity is wider than the tensor")
+    # For i <= j, the k at which (i, j, k) is a monomial.
+    difference: dict[int, int] = {}
+    for i, j, k in _triples(dimension, entries).tolist():
+        difference[i * dimension + j] = difference.get(i * dimension + j, 0) ^ (1 << k)
+    for parity in parities:
+        support = ones(parity)
+        for place, j in enumerate(support):
+            above = parity >> (j + 1) << (j + 1)
+            for index in range(place + 1):
+                key = support[index] * dimension + j
+                difference[key] = difference.get(key, 0) ^ above ^ (1 << j if index == place else 0)
+    if any(difference.values()):
+        raise CheckError("the parities do not sum to the tensor")
+
+
+def check_bound(dimension: int, entries: bytes, bound: int) -> None:
+    """Require the bound to follow from the ranks of the tensor and of its quadratic part."""
+    fibres: dict[int, int] = {}
+    for i, j, k in _triples(dimension, entries).tolist():
+        places = [(i, j, k), (i, k, j), (j, k, i)]
+        if i == j:
+            places += [(k, k, i), (i, k, k)]
+        for a, b, c in places:
+            fibres[a * dimension + b] = fibres.get(a * dimension + b, 0) | (1 << c)
+    used = rank(list(set(fibres.values())))
+    quadratic = rank([fibres.get(i * dimension + i, 0) for i in range(dimension)])
+    if bound > 2 * used - quadratic + (1 if used and not quadratic else 0):
+        raise CheckError(f"the ranks of the tensor do not give the bound {bound}")
+
+
+def _triples(dimension: int, entries: bytes) -> NDArray[np.uint16]:
+    if len(entries) % 6:
+        raise CheckError("the tensor's entries are cut short")
+    triples = np.frombuffer(entries, dtype="<u2").reshape(-1, 3)
+    if triples.size and int(triples.max()) >= dimension:
+        raise CheckError("an entry lies outside the tensor")
+    return triples

@@ -1,0 +1,28 @@
+"""Compiles the modules listed in compute/kernels.toml. All else is in pyproject.toml."""
+
+import os
+import tomllib
+from pathlib import Path
+
+from mypyc.build import mypycify
+from setuptools import setup
+
+LIBRARIES: list[tuple[list[str], str | None]] = [
+    ([f"compute/tcountdb_compute/{module}.py" for module in modules], f"tcountdb_compute.{name}")
+    for name, modules in tomllib.loads(Path("compute/kernels.toml").read_text()).items()
+]
+
+extensions = mypycify(
+    [path for paths, _ in LIBRARIES for path in paths], separate=LIBRARIES, debug_level="0"
+)
+for extension in extensions:
+    if "-O3" in extension.extra_compile_args:
+        # Without the first, GCC and Clang inline no compiled function into another. The kernels
+        # rely on the second: signed words wrap.
+        extension.extra_compile_args = [
+            *extension.extra_compile_args,
+            "-fno-semantic-interposition",
+            "-fwrapv",
+        ]
+
+setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})
