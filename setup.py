@@ -19,10 +19,9 @@ for extension in extensions:
     if "-O3" in extension.extra_compile_args:
         # Without the first, GCC and Clang inline no compiled function into another. The kernels
         # rely on the second: signed words wrap.
-        extension.extra_compile_args = [
-            *extension.extra_compile_args,
-            "-fno-semantic-interposition",
-            "-fwrapv",
-        ]
+        flags = ["-fno-semantic-interposition", "-fwrapv"]
+        if not extension.name.startswith("tcountdb_compute.search"):
+            flags.append("-O1")  # these spend their time in Python's own objects
+        extension.extra_compile_args = [*extension.extra_compile_args, *flags]
 
 setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -2,7 +2,7 @@
 
 from typing import final
 
-from tcountdb_compute.circuit.gates import CX, CZ, H, X, Gate, is_phase
+from tcountdb_compute.circuit.gates import CX, CZ, Gate, H, X, is_phase
 from tcountdb_compute.gf2.vectors import dot, weight
 
 # (x, z, k) is i^k X^x Z^z, with bit q of x and z for wire q.
@@ -26,7 +26,7 @@ def times_i(pauli: Pauli, power: int) -> Pauli:
 class Frame:
     """For the Clifford gates C applied so far, C' X_q C and C' Z_q C, where C' inverts C.
 
-    These are the present wires' Paulis as they read at the start. A gate costs two products at most.
+    These are the present wires' Paulis as they read at the start. A gate costs two products.
     """
 
     def __init__(self, wires: int) -> None:

@@ -40,7 +40,10 @@ def as_circuit(program: Program, original: Circuit) -> Circuit:
             instructions.append(program.kept[wires[0]])
         elif kind == MEASURE_X:
             outcome += 1
-            instructions += [Instruction("h", qubits), Instruction("measure", qubits, (), (outcome,))]
+            instructions += [
+                Instruction("h", qubits),
+                Instruction("measure", qubits, (), (outcome,)),
+            ]
         else:
             condition = Condition((outcome,), 1) if kind & IF_ONE else None
             for name in _NAMES[kind & ~IF_ONE]:

@@ -58,7 +58,9 @@ def _parse(text: str) -> QuantumCircuit:
     declared = set(_DECLARATION.findall(text))
     gates = {gate.name: gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name != "delay"}
     for name, gate in KNOWN_GATES.items():
-        gates[name] = qasm2.CustomInstruction(name, len(gate.params), gate.num_qubits, gate.base_class)
+        gates[name] = qasm2.CustomInstruction(
+            name, len(gate.params), gate.num_qubits, gate.base_class
+        )
 
     def name_by_size(call: re.Match[str]) -> str:
         # The parser needs a fixed number of qubits for each name.
@@ -70,7 +72,9 @@ def _parse(text: str) -> QuantumCircuit:
     if "mcx" not in declared:
         text = _MCX.sub(name_by_size, text)
     built_in = [
-        qasm2.CustomInstruction(name, gate.num_params, gate.num_qubits, gate.constructor, builtin=True)
+        qasm2.CustomInstruction(
+            name, gate.num_params, gate.num_qubits, gate.constructor, builtin=True
+        )
         for name, gate in gates.items()
         if name not in declared
     ]

@@ -48,8 +48,12 @@ def read_qasm3(text: str, limits: Limits) -> Circuit:
             circuit = state.circuit
             if counted != (circuit.num_qubits, circuit.num_clbits):
                 limits.check_qubits(circuit.num_qubits)
-                bits.update({bit: i for i, bit in enumerate(circuit.qubits[counted[0] :], counted[0])})
-                bits.update({bit: i for i, bit in enumerate(circuit.clbits[counted[1] :], counted[1])})
+                bits.update(
+                    {bit: i for i, bit in enumerate(circuit.qubits[counted[0] :], counted[0])}
+                )
+                bits.update(
+                    {bit: i for i, bit in enumerate(circuit.clbits[counted[1] :], counted[1])}
+                )
                 counted = (circuit.num_qubits, circuit.num_clbits)
             flattener.extend(circuit.data[done:], bits)
             done = len(circuit.data)
@@ -143,7 +147,9 @@ class _Importer(ConvertVisitor):  # type: ignore[misc]
         for value in self._loop_values(node.set_declaration, context):
             with LocalScope(context) as inner:
                 name = node.identifier.name
-                inner.symbol_table.insert(Symbol(name, value, types.Int(const=True), Scope.LOCAL, node))
+                inner.symbol_table.insert(
+                    Symbol(name, value, types.Int(const=True), Scope.LOCAL, node)
+                )
                 for statement in node.block:
                     self.visit(statement, inner)
         return context
@@ -154,7 +160,9 @@ class _Importer(ConvertVisitor):  # type: ignore[misc]
             found = [self._resolve_constant_int(value, context) for value in values.values]
         elif isinstance(values, ast.RangeDefinition) and values.start and values.end:
             step = self._size(values.step, context)
-            start, end = (self._resolve_constant_int(v, context) for v in (values.start, values.end))
+            start, end = (
+                self._resolve_constant_int(v, context) for v in (values.start, values.end)
+            )
             found = range(start, end + (1 if step > 0 else -1), step)
         else:
             raise InputError("'for' is supported only over a constant range or set")

@@ -2,14 +2,14 @@
 
 from typing import final
 
-from tcountdb_compute.circuit.gates import CX, S, Gate, H, pair, single
+from tcountdb_compute.circuit.gates import CX, Gate, H, S, pair, single
 from tcountdb_compute.circuit.pauli import Pauli
 from tcountdb_compute.gf2.vectors import transpose, weight
 
 
 @final
 class PauliTable:
-    """Hermitian Paulis held wire by wire, so that a gate conjugates them all in a few operations."""
+    """Hermitian Paulis held wire by wire, so that a gate conjugates them all at once."""
 
     def __init__(self, paulis: list[Pauli], wires: int) -> None:
         self._xs = transpose([pauli[0] for pauli in paulis], wires)

@@ -34,7 +34,7 @@ from tcountdb_compute.verify.proof import Substitution
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """`before`, `body` and `after` replace the rotations; `body` acts as the unitary `reference`."""
+    """`before`, `body` and `after` replace the rotations; `body` acts as `reference`."""
 
     before: list[Gate]
     body: list[Gate]
@@ -130,7 +130,9 @@ def _body(paths: _Paths, parities: list[int]) -> tuple[list[Gate], list[Substitu
                 derivative.add(-2 * amount, present)
         gates += [single(MEASURE_X, wire), *derivative.gates(IF_ONE), single(X | IF_ONE, wire)]
         carried[wire] = 0
-        gates += [single(X | IF_ONE, other) for other, form in enumerate(carried) if dot(form, flip)]
+        gates += [
+            single(X | IF_ONE, other) for other, form in enumerate(carried) if dot(form, flip)
+        ]
 
     flipped_by = transpose(flips, len(finals))
     substitutions = [

@@ -3,7 +3,7 @@
 from typing import final
 
 from tcountdb_compute.circuit.gates import CX, Gate, pair
-from tcountdb_compute.gf2.vectors import lowest, ones, transpose, weight
+from tcountdb_compute.gf2.vectors import lowest, transpose, weight
 
 
 @final

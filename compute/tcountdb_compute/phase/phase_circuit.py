@@ -1,6 +1,6 @@
 """Synthesis of a phase polynomial with one T gate on each of the given parities."""
 
-from tcountdb_compute.circuit.gates import CX, T, Gate, single
+from tcountdb_compute.circuit.gates import CX, Gate, T, single
 from tcountdb_compute.phase.diagonal_clifford import DiagonalClifford
 from tcountdb_compute.phase.parity_network import ParityNetwork
 

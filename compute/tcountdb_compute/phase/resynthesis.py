@@ -41,7 +41,10 @@ def _shorten(run: list[Gate]) -> list[Gate]:
         return run
     local = relabel(run, {wire: index for index, wire in enumerate(wires)})
     best = local
-    for option in [_synthesise(local, len(wires)), inverse(_synthesise(inverse(local), len(wires)))]:
+    for option in [
+        _synthesise(local, len(wires)),
+        inverse(_synthesise(inverse(local), len(wires))),
+    ]:
         if two_qubit_count(option) < two_qubit_count(best):
             best = option
     return relabel(best, dict(enumerate(wires)))

@@ -1,6 +1,12 @@
 """Replaying a circuit proof."""
 
+import hashlib
+import json
+import math
+from dataclasses import asdict, dataclass
 from typing import Final
+
+import numpy as np
 
 from tcountdb_compute.circuit.gates import (
     CCZ,
@@ -17,6 +23,8 @@ from tcountdb_compute.circuit.gates import (
     expand_ccz,
     inverse,
     relabel,
+    t_count,
+    two_qubit_count,
 )
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.miter import phase_of_identity
@@ -24,6 +32,56 @@ from tcountdb_compute.verify.path_sum import phase_between
 from tcountdb_compute.verify.proof import CircuitProof, Replacement, Step, Substitution
 
 _WIRE_COUNTS: Final = {**dict.fromkeys(range(1, 8), 1), H: 1, X: 1, CX: 2, CZ: 2, CCZ: 3}
+
+
+@dataclass(frozen=True)
+class CircuitClaim:
+    """What a proof shows: the input with this hash is w^`phase` times an output of these counts."""
+
+    input: str
+    phase: int
+    t_count: int
+    toffoli_count: int
+    two_qubit_gates: int
+    qubits: int
+    ancillas: int
+
+    @property
+    def global_phase(self) -> float:
+        return self.phase * math.pi / 4
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def input_hash(qubits: int, kept: list[tuple[int, ...]], gates: list[Gate]) -> str:
+    digest = hashlib.sha256(json.dumps([qubits, kept]).encode())
+    digest.update(np.array(gates, dtype="<i4").tobytes())
+    return digest.hexdigest()
+
+
+def establish(proof: CircuitProof) -> CircuitClaim:
+    """Check a proof, and count its output."""
+    phase = check_circuit(proof)
+    output = proof.output
+    highest = max((max(a, b, c) for kind, a, b, c in output if kind != KEPT), default=NONE)
+    qubits = max(proof.qubits, highest + 1)
+    return CircuitClaim(
+        input_hash(proof.qubits, proof.kept, proof.input),
+        phase,
+        t_count(output),
+        sum(gate[0] == CCZ for gate in output),
+        two_qubit_count(output),
+        qubits,
+        qubits - proof.qubits,
+    )
+
+
+def check_claim(claim: str, proof: CircuitProof) -> CircuitClaim:
+    established = establish(proof)
+    if established.to_json() != claim:
+        raise CheckError("the proof shows something other than its claim")
+    return established
 
 
 def check_circuit(proof: CircuitProof) -> int:

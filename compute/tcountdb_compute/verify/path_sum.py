@@ -16,7 +16,11 @@ from tcountdb_compute.verify.proof import Substitution
 
 
 def phase_between(
-    block: list[Gate], reference: list[Gate], substitutions: list[Substitution], data: int, wires: int
+    block: list[Gate],
+    reference: list[Gate],
+    substitutions: list[Substitution],
+    data: int,
+    wires: int,
 ) -> int:
     """k such that the reference is w^k times the block with all outcomes 0, up to a norm.
 

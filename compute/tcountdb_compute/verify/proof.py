@@ -150,4 +150,6 @@ def _step(arrays: dict[str, NDArray[np.int32]], index: int) -> Step:
         for start, end, length, hadamards in arrays[f"blocks{index}"].reshape(-1, 4).tolist()
     ]
     cuts = [(before, after) for before, after in arrays[f"cuts{index}"].reshape(-1, 2).tolist()]
-    return Step(arrays[f"order{index}"].tolist(), cuts, _gates(arrays[f"output{index}"]), replacements)
+    return Step(
+        arrays[f"order{index}"].tolist(), cuts, _gates(arrays[f"output{index}"]), replacements
+    )

@@ -30,6 +30,7 @@ class Descent:
         self.random = Random(seed)
         self.scanned: i64 = 0  # points, in scan order, whose shifts are known to gain nothing
         self.fruitless: i64 = 0  # shifts tried since the last gain
+        self.enough: i64 = 0  # a count at which to stop
         self.use_todd = True
         self.patience: i64 = 0  # how many times over to try every shift while drifting
         self.drift_interval: i64 = 1  # points to scan between two drifting moves
@@ -37,7 +38,7 @@ class Descent:
         self.todd_samples: i64 = 1  # gaining shifts compared in a TODD step
         self._moments = Moments(self.points)
         self._screen = Screen(self._moments)
-        self._work: i64 = 0
+        self._work = 50_000 + capacity * (capacity // 16 + width * width // 8)  # for the buffers
         size = self.points.capacity
         self._generators = BitMatrix(size + width, size)  # the kernel, then a shift's own solutions
         self._kernel_size: i64 = 0
@@ -71,6 +72,8 @@ class Descent:
             self.points.shift(self._first, self._second, self._selections, _CHOSEN)
             self.scanned = 0
             self.random.word()
+            if self.points.size - 1 <= self.enough:
+                return True
             if self._gain > 0:
                 self.fruitless = 0
             elif 2 * self.fruitless > self.patience * self.points.size * self.points.size:

@@ -64,7 +64,9 @@ class Screen:
             count = moments.coordinates.list_ones(moments.free_points[free], self._ones)
             for index in range(count):
                 for later in range(index + 1, count):
-                    self._residues.add_row(free, pairs, self._ones[index] * width + self._ones[later])
+                    self._residues.add_row(
+                        free, pairs, self._ones[index] * width + self._ones[later]
+                    )
             self.work += 2 * stride * count * count
 
     def _cancel_residues(self) -> None:
@@ -138,7 +140,9 @@ class Screen:
         for index in range(self._unknown_count):
             offset = unknowns[index] * stride
             for word in range(offset, offset + words):
-                vectors[index * words + word - offset] = wedges[first + word] ^ wedges[second + word]
+                vectors[index * words + word - offset] = (
+                    wedges[first + word] ^ wedges[second + word]
+                )
 
     def _narrow_nullity(self, count: i64) -> i64:
         vectors = self._vectors.data

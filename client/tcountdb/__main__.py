@@ -1,0 +1,3 @@
+from tcountdb.cli.main import main
+
+main()

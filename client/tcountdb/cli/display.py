@@ -1,0 +1,131 @@
+"""Results as text, JSON and CSV, and progress on a terminal."""
+
+import csv
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import is_dataclass
+from datetime import datetime
+from typing import Final
+
+from tcountdb.cli import files
+from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record
+
+_WITNESS_FIELDS: Final = ("circuit", "parities")
+_CSV_FIELDS: Final = [
+    "name",
+    "kind",
+    "t_count",
+    "toffoli_count",
+    "lower_bound",
+    "optimal",
+    "verified",
+    "qubits",
+    "ancillas",
+    "method",
+    "found",
+    "hash",
+]
+
+
+def deliver(
+    result: object, summary: str, witness: str | BitMatrix | None, output: str | None, as_json: bool
+) -> None:
+    """Write the witness and print the result. Standard output gets only one of the two."""
+    to_stdout = output == files.STANDARD_STREAM
+    if output is not None and witness is not None and not (to_stdout and as_json):
+        files.write(
+            output, witness.encode() if isinstance(witness, str) else files.npy_bytes(witness)
+        )
+    if as_json:
+        print_json(result, with_witness=to_stdout)
+    else:
+        print(summary, file=sys.stderr if to_stdout else sys.stdout)
+
+
+def print_json(result: object, with_witness: bool = False) -> None:
+    def plain(value: object) -> object:
+        if isinstance(value, BitMatrix):
+            return value.to_numpy().tolist()
+        if isinstance(value, datetime):
+            return value.isoformat(timespec="seconds")
+        if not is_dataclass(value):
+            raise TypeError(f"{value!r} has no JSON form")
+        return {k: v for k, v in vars(value).items() if with_witness or k not in _WITNESS_FIELDS}
+
+    print(json.dumps(result, default=plain))
+
+
+def fields(rows: Sequence[tuple[str, object]]) -> str:
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
+
+
+def standing(counts: Counts) -> list[tuple[str, object]]:
+    origin = "from the database" if counts.source == "database" else "found by search"
+    met = " (met: optimal for this tensor)" if counts.optimal else ""
+    return [
+        ("lower bound", f"{counts.lower_bound}{met}"),
+        ("result", f"{'verified' if counts.verified else 'unchecked'}, {origin}"),
+    ]
+
+
+def circuit_summary(result: CircuitResult) -> str:
+    bound, verdict = standing(result)
+    ancillas = f" ({result.ancillas} ancillas)" if result.ancillas else ""
+    return fields(
+        [
+            ("T-count", f"{result.input_t_count} -> {result.t_count}"),
+            bound,
+            ("qubits", f"{result.qubits}{ancillas}"),
+            ("two-qubit gates", result.two_qubit_gates),
+            ("global phase", f"{result.global_phase:.12g}"),
+            verdict,
+        ]
+    )
+
+
+def record_table(records: Sequence[Record]) -> str:
+    rows = [["name", "kind", "T-count", "bound", "status", "qubits", "ancillas", "method", "found"]]
+    for record in records:
+        name = "".join(c if c.isprintable() else "?" for c in record.name) or record.hash[:12]
+        status = "optimal" if record.optimal else "verified"
+        values = [name, record.kind, record.t_count, record.lower_bound, status, record.qubits]
+        rows.append([*map(str, values), str(record.ancillas), record.method, f"{record.found:%F}"])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def print_csv(records: Sequence[Record]) -> None:
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return str(value).lower()
+        if isinstance(value, datetime):
+            return value.isoformat(timespec="seconds")
+        # A spreadsheet would run a name that starts like a formula.
+        risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if risky else value
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(_CSV_FIELDS)
+    writer.writerows([cell(getattr(record, name)) for name in _CSV_FIELDS] for record in records)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None] | None]:
+    """A callback that keeps one line of standard error up to date, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("starting") as line:
+
+        def show(progress: Progress) -> None:
+            bound = f", bound {progress.lower_bound}" if progress.lower_bound else ""
+            line.update(
+                f"{progress.stage}: T-count {progress.count}{bound}, {progress.seconds:.0f} s"
+            )
+
+        yield show

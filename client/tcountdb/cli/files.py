@@ -1,0 +1,64 @@
+"""The files named on a command line."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Final
+
+from tcountdb.errors import InputError
+from tcountdb.results import BitMatrix, Format
+
+STANDARD_STREAM: Final = "-"
+_FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc": "qc"}
+
+
+def input_of(argument: str) -> Path | bytes:
+    return sys.stdin.buffer.read() if argument == STANDARD_STREAM else Path(argument)
+
+
+def circuit_format(output: str | None) -> Format | None:
+    """The format that an output's suffix asks for. Fails now if it could not be written later."""
+    if output is None or output == STANDARD_STREAM:
+        return None
+    return _FORMATS[_checked_suffix(output, list(_FORMATS))]
+
+
+def require_npy(output: str | None) -> None:
+    if output is not None and output != STANDARD_STREAM:
+        _checked_suffix(output, [".npy"])
+
+
+def _checked_suffix(output: str, suffixes: list[str]) -> str:
+    path = Path(output)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {output}: the name must end in {' or '.join(suffixes)}")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {output}: there is no folder {path.parent}")
+    return path.suffix.lower()
+
+
+def npy_bytes(matrix: BitMatrix) -> bytes:
+    import numpy as np
+
+    buffer = io.BytesIO()
+    np.save(buffer, matrix.to_numpy())
+    return buffer.getvalue()
+
+
+def write(output: str, content: bytes) -> None:
+    """Replace a file whole or not at all, since it may be the input."""
+    if output == STANDARD_STREAM:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    path = Path(output).resolve()
+    draft = path.with_name(f".tcountdb-{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise InputError(f"cannot write {output}: {error.strerror}") from None

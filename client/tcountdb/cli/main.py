@@ -1,0 +1,59 @@
+"""The entry point: the list of commands, and the one place where errors become exit statuses."""
+
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from tcountdb.cli import records, searches, service
+from tcountdb.errors import InputError, TCountDBError
+from tcountdb_proto import __version__
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+for command in (
+    searches.optimize,
+    searches.decompose,
+    records.best,
+    records.verify,
+    service.status,
+    service.serve,
+    service.stop,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tcountdb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_command(
+    server: Annotated[str | None, typer.Option("--server", hidden=True)] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """The cheapest known Clifford+T circuits: checked, with a lower bound, and remembered."""
+    if server:
+        os.environ["TCOUNTDB_SERVER"] = server
+
+
+def main() -> None:
+    try:
+        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="tcountdb", standalone_mode=False))
+    except typer.TyperException as error:
+        _fail(f"{error.format_message()} See 'tcountdb --help'.", 2)
+    except InputError as error:
+        _fail(str(error), 2)
+    except (TCountDBError, OSError) as error:
+        _fail(str(error), 1)
+    except (typer.Abort, KeyboardInterrupt):
+        sys.exit(130)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print("tcountdb:", *message.split(), file=sys.stderr)
+    sys.exit(status)

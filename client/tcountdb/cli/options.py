@@ -1,0 +1,30 @@
+"""The options that several commands share."""
+
+from typing import Annotated
+
+from typer import Option
+
+Server = Annotated[
+    str | None,
+    Option(
+        "--server",
+        metavar="HOST:PORT",
+        help="The server to ask. Default: TCOUNTDB_SERVER, or else a private one.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON value.")]
+Output = Annotated[
+    str | None,
+    Option("-o", "--output", metavar="OUT", help="Write the result here; - is standard output."),
+]
+Cost = Annotated[str, Option("--cost", metavar="t", help="What to minimise.")]
+Time = Annotated[
+    float | None,
+    Option("--time", metavar="S", help="Search for at most S seconds; 0 for none. Default: 10."),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the search.")]
+Fresh = Annotated[bool, Option("--fresh", help="Ignore stored results and search anew.")]
+Method = Annotated[
+    str | None,
+    Option("--method", metavar="NAME", help="Run one method alone: tohpe, todd or todd-drift."),
+]

@@ -1,0 +1,83 @@
+"""The commands that search: optimize and decompose."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tcountdb.cli import display, files, options
+from tcountdb.client import Client
+from tcountdb.errors import InputError
+
+
+def optimize(
+    circuit: Annotated[
+        str, Argument(metavar="CIRCUIT", help="OpenQASM 2 or 3, or .qc; - is standard input.")
+    ],
+    output: options.Output = None,
+    cost: options.Cost = "t",
+    ancillas: Annotated[
+        str, Option(metavar="N|unlimited", help="How many qubits the output may add.")
+    ] = "0",
+    time: options.Time = None,
+    seed: options.Seed = 0,
+    fresh: options.Fresh = False,
+    method: options.Method = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Lower the T-count of a circuit. OUT ends in .qasm, .qasm3 or .qc."""
+    if not ancillas.isdecimal() and ancillas.lower() != "unlimited":
+        raise InputError(f"--ancillas must be a whole number or 'unlimited', not '{ancillas}'")
+    with Client(server) as client, display.progress_line() as on_progress:
+        result = client.optimize(
+            files.input_of(circuit),
+            cost=cost,
+            ancillas=int(ancillas) if ancillas.isdecimal() else "unlimited",
+            time=time,
+            seed=seed,
+            fresh=fresh,
+            method=method,
+            format=files.circuit_format(output),
+            on_progress=on_progress,
+        )
+    for warning in result.warnings:
+        print(f"tcountdb: warning: {warning}", file=sys.stderr)
+    display.deliver(result, display.circuit_summary(result), result.circuit, output, as_json)
+
+
+def decompose(
+    tensor: Annotated[
+        str, Argument(metavar="TENSOR", help="A .npy or .npz file; - is standard input.")
+    ],
+    output: options.Output = None,
+    cost: options.Cost = "t",
+    time: options.Time = None,
+    seed: options.Seed = 0,
+    fresh: options.Fresh = False,
+    method: options.Method = None,
+    layout: Annotated[
+        str | None,
+        Option(metavar="NAME", help="How to read it: signature, cubic, bilinear, rows or columns."),
+    ] = None,
+    key: Annotated[str | None, Option(metavar="NAME", help="The array of a .npz to read.")] = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Decompose a signature tensor. OUT.npy gets one row for each T gate."""
+    files.require_npy(output)
+    with Client(server) as client, display.progress_line() as on_progress:
+        result = client.decompose(
+            files.input_of(tensor),
+            cost=cost,
+            time=time,
+            seed=seed,
+            fresh=fresh,
+            method=method,
+            layout=layout,
+            key=key,
+            on_progress=on_progress,
+        )
+    bound, verdict = display.standing(result)
+    rows = [("T-count", result.t_count), bound, ("dimension", result.dimension), verdict]
+    display.deliver(result, display.fields(rows), result.parities, output, as_json)

@@ -1,0 +1,156 @@
+"""The Python client."""
+
+import os
+from collections.abc import Callable
+from typing import Literal, Self, TypeVar
+
+import grpc
+
+from tcountdb import messages, results
+from tcountdb.connection import Connection
+from tcountdb.errors import InputError, ServerError
+from tcountdb.messages import FileLike
+from tcountdb_proto.v1 import tcountdb_pb2 as pb
+
+OnProgress = Callable[[results.Progress], None]
+Response = TypeVar("Response", pb.OptimizeResponse, pb.DecomposeResponse)
+
+
+class Client:
+    """Talks to `server` (host:port), or else to a private server that keeps its data in `home`.
+
+    The two default to TCOUNTDB_SERVER and TCOUNTDB_HOME. Threads may share a client. Calls raise
+    subclasses of TCountDBError.
+    """
+
+    def __init__(
+        self, server: str | None = None, *, home: str | os.PathLike[str] | None = None
+    ) -> None:
+        self._connection = Connection(server, home)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connection. The server goes on running."""
+        self._connection.close()
+
+    def optimize(
+        self,
+        circuit: FileLike,
+        *,
+        cost: str = "t",
+        ancillas: int | Literal["unlimited"] = 0,
+        time: float | None = None,
+        seed: int = 0,
+        fresh: bool = False,
+        method: str | None = None,
+        format: results.Format | None = None,
+        name: str | None = None,
+        timeout: float | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> results.CircuitResult:
+        """Lower the T-count of a circuit, given as a path, as text or as bytes.
+
+        `time` is the most seconds to search, by default 10. Under a `timeout` the search stops
+        early enough to answer. An exception from `on_progress` cancels the call.
+        """
+        request = pb.OptimizeRequest(
+            circuit=messages.file_message(circuit, name),
+            search=messages.search_message(cost, time, seed, fresh, method),
+            output_format=messages.choice(format, messages.FORMATS, "format"),
+        )
+        if ancillas == "unlimited":
+            request.unlimited_ancillas = True
+        elif isinstance(ancillas, int) and ancillas >= 0:
+            request.max_ancillas = min(ancillas, 2**32 - 1)
+        else:
+            raise InputError(f"ancillas must be a whole number or 'unlimited', not '{ancillas}'")
+        response = self._connection.call(
+            lambda stub: _follow(stub.Optimize(request, timeout=timeout), on_progress)
+        )
+        return messages.circuit_from(response.result)
+
+    def decompose(
+        self,
+        tensor: FileLike,
+        *,
+        cost: str = "t",
+        time: float | None = None,
+        seed: int = 0,
+        fresh: bool = False,
+        method: str | None = None,
+        layout: str | None = None,
+        key: str | None = None,
+        name: str | None = None,
+        timeout: float | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> results.DecompositionResult:
+        """Decompose a tensor, given as the path or the bytes of a .npy or .npz file.
+
+        `layout` says how to read an ambiguous array, and `key` picks one from an archive.
+        """
+        request = pb.DecomposeRequest(
+            tensor=messages.file_message(tensor, name),
+            search=messages.search_message(cost, time, seed, fresh, method),
+            layout=messages.choice(layout, messages.LAYOUTS, "layout"),
+            key=key or "",
+        )
+        response = self._connection.call(
+            lambda stub: _follow(stub.Decompose(request, timeout=timeout), on_progress)
+        )
+        return messages.decomposition_from(response.result)
+
+    def records(self, *, cost: str = "t") -> list[results.Record]:
+        """The best result for each circuit and tensor that the server has been sent."""
+        request = pb.BestRequest(cost=messages.choice(cost, messages.COSTS, "cost"))
+        response = self._connection.call(lambda stub: stub.Best(request))
+        return [messages.record_from(record) for record in response.records]
+
+    def best(
+        self,
+        name: str,
+        *,
+        cost: str = "t",
+        witness: bool = False,
+        format: results.Format | None = None,
+    ) -> results.Best:
+        """The best result for a name or a hash, and with `witness` its circuit or parities."""
+        if not name:
+            raise InputError("the name is empty")
+        request = pb.BestRequest(
+            name=name,
+            cost=messages.choice(cost, messages.COSTS, "cost"),
+            with_witness=witness,
+            output_format=messages.choice(format, messages.FORMATS, "format"),
+        )
+        return messages.best_from(self._connection.call(lambda stub: stub.Best(request)))
+
+    def verify(self) -> results.Verdict:
+        """Replay every stored proof."""
+        response = self._connection.call(lambda stub: stub.Verify(pb.VerifyRequest()))
+        return messages.verdict_from(response)
+
+    def status(self) -> results.Status:
+        response = self._connection.call(lambda stub: stub.Status(pb.StatusRequest()))
+        return messages.status_from(response)
+
+    def stop(self) -> bool:
+        """Stop the server. False if it is the private one and was not running."""
+        return self._connection.stop_server()
+
+
+def _follow(stream: "grpc._CallIterator[Response]", on_progress: OnProgress | None) -> Response:
+    """The response that holds the result."""
+    try:
+        for response in stream:
+            if response.HasField("result"):
+                return response
+            if on_progress and response.HasField("progress"):
+                on_progress(messages.progress_from(response.progress))
+    finally:
+        stream.cancel()
+    raise ServerError("the server ended the call without a result")

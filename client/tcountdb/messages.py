@@ -1,0 +1,147 @@
+"""Between the client's values and protobuf messages."""
+
+import os
+from collections.abc import Mapping
+from datetime import UTC
+from pathlib import Path
+from typing import Any, Final, TypeVar, cast
+
+from tcountdb import results
+from tcountdb.errors import InputError
+from tcountdb_proto.v1 import tcountdb_pb2 as pb
+
+Number = TypeVar("Number")
+FileLike = str | bytes | os.PathLike[str]
+
+COSTS: Final = {"t": pb.COST_MODEL_T}
+FORMATS: Final[dict[results.Format, pb.CircuitFormat.ValueType]] = {
+    "qasm2": pb.CIRCUIT_FORMAT_QASM2,
+    "qasm3": pb.CIRCUIT_FORMAT_QASM3,
+    "qc": pb.CIRCUIT_FORMAT_QC,
+}
+LAYOUTS: Final = {
+    "signature": pb.TENSOR_LAYOUT_SIGNATURE,
+    "cubic": pb.TENSOR_LAYOUT_CUBIC,
+    "bilinear": pb.TENSOR_LAYOUT_BILINEAR,
+    "rows": pb.TENSOR_LAYOUT_ROWS,
+    "columns": pb.TENSOR_LAYOUT_COLUMNS,
+}
+
+
+def choice(given: str | None, numbers: Mapping[Any, Number], what: str) -> Number:
+    """The number of a name, and for None 0, which every enum reserves for "unspecified"."""
+    if given is not None and given not in numbers:
+        raise InputError(f"unknown {what} '{given}'; choose from {', '.join(numbers)}")
+    return numbers.get(given, cast(Number, 0))
+
+
+def file_message(given: FileLike, name: str | None) -> pb.File:
+    """A string is the text itself if it has a line break or a semicolon, and otherwise a path."""
+    if isinstance(given, str) and ("\n" in given or ";" in given):
+        given = given.encode()
+    if isinstance(given, bytes):
+        return pb.File(content=given, name=name or "")
+    path = Path(given)
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    printable = os.fsencode(path.name).decode(errors="replace")
+    return pb.File(content=content, name=printable if name is None else name)
+
+
+def search_message(
+    cost: str, time: float | None, seed: int, fresh: bool, method: str | None
+) -> pb.SearchOptions:
+    if not 0 <= seed < 2**64:
+        raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    return pb.SearchOptions(
+        cost=choice(cost, COSTS, "cost"), seconds=time, seed=seed, fresh=fresh, method=method or ""
+    )
+
+
+def progress_from(message: pb.Progress) -> results.Progress:
+    return results.Progress(message.stage, message.seconds, message.count, message.lower_bound)
+
+
+def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
+    return results.CircuitResult(
+        **_counts(message.counts),
+        input_t_count=message.input_t_count,
+        qubits=message.qubits,
+        ancillas=message.ancillas,
+        two_qubit_gates=message.two_qubit_gates,
+        global_phase=message.global_phase,
+        warnings=tuple(message.warnings),
+        format=next(name for name, number in FORMATS.items() if number == message.format),
+        circuit=message.circuit,
+    )
+
+
+def decomposition_from(message: pb.DecompositionResult) -> results.DecompositionResult:
+    return results.DecompositionResult(
+        **_counts(message.counts),
+        target=message.target,
+        dimension=message.dimension,
+        parities=_matrix(message.parities),
+    )
+
+
+def record_from(message: pb.Record) -> results.Record:
+    return results.Record(
+        **_counts(message.counts),
+        name=message.name,
+        kind="circuit" if message.kind == pb.RECORD_KIND_CIRCUIT else "tensor",
+        hash=message.hash,
+        qubits=message.qubits,
+        ancillas=message.ancillas,
+        method=message.method,
+        found=message.found.ToDatetime(UTC),
+    )
+
+
+def best_from(message: pb.BestResponse) -> results.Best:
+    history = tuple(map(record_from, message.records))
+    return results.Best(
+        **vars(history[0]),
+        history=history,
+        circuit=message.circuit if message.HasField("circuit") else None,
+        parities=_matrix(message.parities) if message.HasField("parities") else None,
+    )
+
+
+def verdict_from(message: pb.VerifyResponse) -> results.Verdict:
+    failures = tuple(results.ProofFailure(each.subject, each.reason) for each in message.failures)
+    return results.Verdict(not failures, message.proofs, failures)
+
+
+def status_from(message: pb.StatusResponse) -> results.Status:
+    return results.Status(
+        message.version,
+        message.compiled,
+        message.database,
+        message.pid,
+        message.workers,
+        message.uptime_seconds,
+        message.targets,
+        message.decompositions,
+        message.circuits,
+        message.proofs,
+        tuple(message.table_layers),
+    )
+
+
+def _counts(message: pb.Counts) -> dict[str, Any]:
+    return {
+        "t_count": message.t_count,
+        "toffoli_count": message.toffoli_count,
+        "lower_bound": message.lower_bound,
+        "optimal": message.optimal,
+        "verified": message.verified,
+        "source": "database" if message.source == pb.SOURCE_DATABASE else "search",
+    }
+
+
+def _matrix(message: pb.BitMatrix) -> results.BitMatrix:
+    rows = tuple(int.from_bytes(row, "little") for row in message.rows)
+    return results.BitMatrix(message.columns, rows)

@@ -1,0 +1,120 @@
+"""The values that the client returns. Their fields are also those of `--json`."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Format = Literal["qasm2", "qasm3", "qc"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`count` is the best so far, and has not been checked yet."""
+
+    stage: str
+    seconds: float
+    count: int
+    lower_bound: int
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`lower_bound` and `optimal` speak of the decompositions of a signature tensor."""
+
+    t_count: int
+    toffoli_count: int
+    lower_bound: int
+    optimal: bool
+    verified: bool
+    source: Literal["database", "search"]
+
+
+@dataclass(frozen=True)
+class CircuitResult(Counts):
+    """The input equals exp(i * global_phase) times `circuit`. `qubits` includes the ancillas."""
+
+    input_t_count: int
+    qubits: int
+    ancillas: int
+    two_qubit_gates: int
+    global_phase: float
+    warnings: tuple[str, ...]
+    format: Format
+    circuit: str
+
+
+@dataclass(frozen=True)
+class BitMatrix:
+    """A matrix over GF(2). Bit j of a row is its column j."""
+
+    columns: int
+    rows: tuple[int, ...]
+
+    def to_numpy(self) -> "NDArray[np.uint8]":
+        import numpy as np
+
+        bits = [[row >> column & 1 for column in range(self.columns)] for row in self.rows]
+        return np.array(bits, dtype=np.uint8).reshape(len(self.rows), self.columns)
+
+
+@dataclass(frozen=True)
+class DecompositionResult(Counts):
+    """`parities` has one row for each T gate. `target` is the hash under which it is stored."""
+
+    target: str
+    dimension: int
+    parities: BitMatrix
+
+
+@dataclass(frozen=True)
+class Record(Counts):
+    """One stored result. For a tensor, `qubits` is its dimension."""
+
+    name: str
+    kind: Literal["circuit", "tensor"]
+    hash: str
+    qubits: int
+    ancillas: int
+    method: str
+    found: datetime
+
+
+@dataclass(frozen=True)
+class Best(Record):
+    """The best record of a name. `history` holds all of them, best first."""
+
+    history: tuple[Record, ...]
+    circuit: str | None
+    parities: BitMatrix | None
+
+
+@dataclass(frozen=True)
+class ProofFailure:
+    subject: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verified: bool
+    proofs: int
+    failures: tuple[ProofFailure, ...]
+
+
+@dataclass(frozen=True)
+class Status:
+    version: str
+    compiled: bool
+    database: str
+    pid: int
+    workers: int
+    uptime_seconds: float
+    targets: int
+    decompositions: int
+    circuits: int
+    proofs: int
+    table_layers: tuple[int, ...]

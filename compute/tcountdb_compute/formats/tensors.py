@@ -1,0 +1,143 @@
+"""Tensors in NumPy files: dense, as index triples, or as a parity matrix."""
+
+import io
+import math
+import zipfile
+import zlib
+from enum import Enum
+from typing import IO, Any, Final
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.waring.slices import decompose_by_slices
+from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_entries, tensor_of_parities
+
+_ASK: Final = "say which with --layout"
+
+
+class Layout(Enum):
+    SIGNATURE = "signature"
+    CUBIC = "cubic"
+    BILINEAR = "bilinear"
+    ROWS = "rows"
+    COLUMNS = "columns"
+
+
+def read_tensor(
+    content: bytes, layout: Layout | None, key: str, limits: Limits
+) -> tuple[SignatureTensor, list[int]]:
+    """The tensor and some decomposition of it."""
+    limits.check_input_bytes(len(content))
+    array = _load(content, key, limits)
+    if array.dtype.kind not in "biuf" or not np.isfinite(array).all() or (array % 1).any():
+        raise InputError("the array must hold whole numbers")
+    is_binary = bool(((array == 0) | (array == 1)).all())
+    as_matrix = layout in (Layout.ROWS, Layout.COLUMNS) or (layout is None and is_binary)
+    if array.ndim == 2 and array.shape[1] == 3 and len(array) and not as_matrix:
+        shape, triples = tuple(map(int, array[0])), array[1:]
+        if min(shape) < 0 or (triples < 0).any() or (triples >= array[0]).any():
+            raise InputError(f"an index lies outside the shape {shape} that the first row gives")
+    elif not is_binary:
+        raise InputError("the array must hold only 0 and 1")
+    elif array.ndim == 2 and as_matrix:
+        return _from_parities(array, layout, limits)
+    elif array.ndim == 3 and layout not in (Layout.ROWS, Layout.COLUMNS):
+        shape, triples = array.shape, np.argwhere(array)
+    else:
+        wanted = f"the layout '{layout.value}'" if layout else "a tensor or a parity matrix"
+        raise InputError(f"an array of shape {array.shape} is not {wanted}")
+    limits.check_tensor_dimension(max(shape))
+    tensor = _from_triples(shape, triples.astype(np.int64), layout, limits)
+    return tensor, decompose_by_slices(tensor)
+
+
+def _load(content: bytes, key: str, limits: Limits) -> NDArray[Any]:
+    try:
+        if not content.startswith(b"PK"):
+            return _read_npy(io.BytesIO(content), limits)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = {name.removesuffix(".npy"): name for name in archive.namelist()}
+            if not key and len(members) == 1:
+                (key,) = members
+            if key not in members:
+                names = ", ".join(sorted(members)[:8]) + (", ..." if len(members) > 8 else "")
+                raise InputError(f"name an array of the archive with --key: {names}")
+            with archive.open(members[key]) as member:
+                return _read_npy(member, limits)
+    except (EOFError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"not a readable NumPy .npy or .npz file: {error}") from None
+
+
+def _read_npy(stream: IO[bytes], limits: Limits) -> NDArray[Any]:
+    """Read the header first, so that nothing is allocated or unpickled on its word."""
+    major, _ = npy.read_magic(stream)
+    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
+    if dtype.hasobject:
+        raise InputError("the array holds Python objects, which are never unpickled")
+    limits.check_input_bytes(math.prod(shape) * dtype.itemsize)
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
+
+
+def _from_parities(
+    matrix: NDArray[Any], layout: Layout | None, limits: Limits
+) -> tuple[SignatureTensor, list[int]]:
+    """A decomposition has no fewer T gates than qubits in use, so the longer side is the gates."""
+    rows, columns = matrix.shape
+    if layout is None and rows == columns and (matrix != matrix.T).any():
+        raise InputError(f"the T gates of a square parity matrix may be rows or columns; {_ASK}")
+    if layout is Layout.COLUMNS or (layout is None and columns > rows):
+        matrix = matrix.T
+    limits.check_tensor_dimension(matrix.shape[1])
+    packed = np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")
+    parities = [int.from_bytes(row.tobytes(), "little") for row in packed]
+    return tensor_of_parities(parities, matrix.shape[1]), parities
+
+
+def _from_triples(
+    shape: tuple[int, ...], triples: NDArray[np.int64], layout: Layout | None, limits: Limits
+) -> SignatureTensor:
+    layout = layout or _layout_of(shape, triples)
+    if layout is Layout.BILINEAR:
+        limits.check_tensor_dimension(sum(shape))
+        return _sum_of(
+            triples + np.array([0, shape[0], shape[0] + shape[1]], dtype=np.int64), sum(shape)
+        )
+    if len(set(shape)) > 1:
+        raise InputError(f"the layout '{layout.value}' needs equal sides, not {shape}")
+    i, j, k = triples.T
+    if layout is Layout.CUBIC:
+        # With a repeated index the term is a CZ or a Z, which is Clifford.
+        return _sum_of(triples[(i != j) & (j != k) & (i != k)], shape[0])
+    if not _is_signature(triples):
+        raise InputError("a signature tensor is symmetric and has S[i][i][j] = S[i][j][j]")
+    monomials = triples[(i <= j) & ((j < k) | (i == k)) & (j <= k)]
+    return _sum_of(np.unique(monomials, axis=0), shape[0])
+
+
+def _layout_of(shape: tuple[int, ...], triples: NDArray[np.int64]) -> Layout:
+    if len(set(shape)) > 1:
+        return Layout.BILINEAR
+    if _is_signature(triples):
+        return Layout.SIGNATURE
+    if (np.diff(triples, axis=1) > 0).all():
+        return Layout.CUBIC
+    raise InputError(f"not a signature tensor, but perhaps a cubic form or a bilinear map; {_ASK}")
+
+
+def _is_signature(triples: NDArray[np.int64]) -> bool:
+    def keys(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        return np.unique(rows @ [1 << 32, 1 << 16, 1])
+
+    doubled = triples[triples[:, 0] == triples[:, 1]]
+    images = (triples[:, [1, 0, 2]], triples[:, [1, 2, 0]], doubled[:, [0, 2, 2]])
+    return all(np.isin(keys(image), keys(triples)).all() for image in images)
+
+
+def _sum_of(monomials: NDArray[np.int64], dimension: int) -> SignatureTensor:
+    return tensor_of_entries([(i, j, k) for i, j, k in monomials.tolist()], dimension)

@@ -1,0 +1,1 @@
+"""One module a format version, named by its number."""

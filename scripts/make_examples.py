@@ -1,0 +1,29 @@
+"""Writes examples/ from the generators. Run it with the Python of .venv."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from tcountdb_compute.circuit.generators import field_multiplier, multi_controlled_x, ripple_adder
+from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+
+
+def examples() -> dict[str, bytes]:
+    circuits = {
+        "adder_4.qasm": (ripple_adder(4), CircuitFormat.QASM2),
+        "gf16_multiplier.qc": (field_multiplier(0b10011), CircuitFormat.QC),
+        "toffoli_5.qasm3": (multi_controlled_x(5), CircuitFormat.QASM3),
+    }
+    files = {name: write_circuit(*circuit)[0].encode() for name, circuit in circuits.items()}
+    # Two CCZ gates that share a qubit, as a shape and then index triples.
+    buffer = io.BytesIO()
+    np.save(buffer, np.array([[5, 5, 5], [0, 1, 2], [0, 3, 4]], dtype="<i4"))
+    return {**files, "two_ccz.npy": buffer.getvalue()}
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "examples"
+    for name, content in examples().items():
+        (folder / name).write_bytes(content)

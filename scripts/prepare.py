@@ -1,0 +1,74 @@
+"""Creates .venv, installs the pinned packages and compiles the kernels, as far as is needed."""
+
+import fcntl
+import hashlib
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / "bin" / "python"
+PACKAGE = ROOT / "compute" / "tcountdb_compute"
+SOURCE_FOLDERS = ("client", "compute", "migrations", "proto", "server", "storage")
+
+
+def main(group: str) -> None:
+    VENV.mkdir(exist_ok=True)
+    with (VENV / "prepare.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        install(group)
+        compile_kernels()
+        for ready in {"run", group}:
+            (VENV / f"ready-{ready}").touch()
+
+
+def install(group: str) -> None:
+    """The checkout itself goes on the path. An editable install would compile everything anew."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    wanted = project["build-system"]["requires"] + project["project"]["dependencies"]
+    if group == "develop":
+        wanted += project["dependency-groups"]["develop"]
+    pins = ROOT / "constraints.txt"
+    digest = hashlib.sha256(repr((wanted, pins.read_text())).encode()).hexdigest()
+    stamp = VENV / f"installed-{digest[:16]}"
+    if stamp.exists() and PYTHON.exists():
+        return
+    if not (VENV / "bin" / "pip").exists() or not PYTHON.exists():
+        run("creating .venv", sys.executable, "-m", "venv", VENV)
+    run("installing packages", PYTHON, "-m", "pip", "install", "-c", pins, *wanted)
+    for site in VENV.glob("lib/python*/site-packages"):
+        # Relative, so that the checkout can be moved.
+        lines = [f"../../../../{folder}\n" for folder in SOURCE_FOLDERS]
+        (site / "tcountdb.pth").write_text("".join(lines))
+    stamp.touch()
+
+
+def compile_kernels() -> None:
+    listing = ROOT / "compute" / "kernels.toml"
+    libraries = tomllib.loads(listing.read_text())
+    sources = [PACKAGE / f"{module}.py" for modules in libraries.values() for module in modules]
+    stamp = VENV / "compiled"
+    inputs = [listing, ROOT / "setup.py", ROOT / "constraints.txt", *sources]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
+    present = all(any(source.parent.glob(f"{source.stem}.*.so")) for source in sources)
+    if present and stamp.exists() and stamp.read_text() == digest:
+        return
+    # An extension hides its source, even one that is no longer on the list.
+    for extension in PACKAGE.rglob("*.so"):
+        extension.unlink()
+    run("compiling the kernels", PYTHON, "setup.py", "build_ext", "--inplace")
+    stamp.write_text(digest)
+
+
+def run(doing: str, *command: str | Path) -> None:
+    print(f"tcountdb: {doing}", flush=True)
+    done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if done.returncode:
+        sys.stdout.buffer.write(done.stdout[-6000:])
+        sys.exit(f"tcountdb: {doing} failed")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,61 @@
+"""The server process."""
+
+import fcntl
+import json
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from tcountdb_compute import is_compiled
+from tcountdb_proto import __version__
+from tcountdb_server.settings import Settings, StartError, parse_settings
+from tcountdb_server.workers import Workers
+
+
+def main() -> int:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    try:
+        settings = parse_settings()
+    except StartError as error:
+        print(f"tcountdb: {error}", file=sys.stderr)
+        return 2
+    try:
+        if not is_compiled():
+            raise StartError("the kernels are not compiled; install the package with pip")
+        with _sole_server(settings), closing(Workers(settings.workers)) as workers:
+            # Imported here, so that the workers start while gRPC and SQLAlchemy load.
+            from tcountdb_server.serving import serve
+
+            serve(settings, workers)
+    except (StartError, OSError) as error:
+        print(f"tcountdb: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+@contextmanager
+def _sole_server(settings: Settings) -> Iterator[None]:
+    """Hold the data folder's lock file, which also tells clients what kind of server this is."""
+    settings.home.mkdir(parents=True, exist_ok=True)
+    with (settings.home / "server.lock").open("a") as lock:
+        patience = time.monotonic() + 2  # a client may be probing the lock
+        while True:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                if time.monotonic() > patience:
+                    raise StartError(f"another server is using {settings.home}") from None
+                time.sleep(0.02)
+        lock.truncate(0)
+        private = settings.idle_seconds is not None
+        json.dump({"version": __version__, "private": private, "pid": os.getpid()}, lock)
+        lock.flush()
+        yield
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,80 @@
+"""What a use case knows of the server and of the call that it serves."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Final
+
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.waring.walker import Method
+from tcountdb_server.workers import Workers
+from tcountdb_storage.database import Database
+
+T_COST: Final = "t"
+
+
+class NotFoundError(Exception):
+    """No record has the name asked for."""
+
+
+class CancelledError(Exception):
+    """The client has gone."""
+
+
+@dataclass(frozen=True)
+class Backend:
+    database: Database
+    workers: Workers
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Options:
+    seconds: float
+    seed: int
+    fresh: bool
+    method: Method
+
+    @property
+    def covering_methods(self) -> set[str]:
+        """The methods whose earlier searches make one by this method needless."""
+        return {self.method.value, Method.DRIFT.value}
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    count: int
+    lower_bound: int
+
+
+@dataclass
+class Call:
+    """`deadline` is the time of day by which the client wants its answer."""
+
+    report: Callable[[Progress], None]
+    stopping: threading.Event
+    deadline: float = math.inf
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.cancelled.is_set() or self.stopping.is_set()
+
+    def search_seconds(self, wanted: float) -> float:
+        """As much of the wanted time as leaves enough to rebuild, check and answer."""
+        return max(0.0, min(wanted, 0.75 * (self.deadline - time.time()) - 0.4))
+
+    def require_client(self) -> None:
+        if self.cancelled.is_set():
+            raise CancelledError
+
+
+@dataclass(frozen=True)
+class Counts:
+    t_count: int
+    toffoli_count: int
+    lower_bound: int
+    from_database: bool

@@ -1,0 +1,116 @@
+"""The gRPC methods. Each unpacks a request, runs a use case and packs its answer."""
+
+import os
+import time
+from collections.abc import Iterator
+
+from grpc import ServicerContext
+
+from tcountdb_compute import is_compiled
+from tcountdb_proto import __version__
+from tcountdb_proto.v1 import tcountdb_pb2 as pb
+from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
+from tcountdb_server import messages
+from tcountdb_server.calls import Backend, Call
+from tcountdb_server.dispatch import Dispatcher
+from tcountdb_server.use_cases import best
+from tcountdb_server.use_cases.decompose import decompose
+from tcountdb_server.use_cases.optimize import optimize
+from tcountdb_server.use_cases.verify import verify
+from tcountdb_storage import tables
+from tcountdb_storage.inputs import CIRCUIT
+
+
+class Handlers(TCountDBServicer):
+    def __init__(self, backend: Backend, dispatcher: Dispatcher) -> None:
+        self._backend = backend
+        self._dispatcher = dispatcher
+        self._started = time.monotonic()
+
+    def Optimize(
+        self, request: pb.OptimizeRequest, context: ServicerContext
+    ) -> Iterator[pb.OptimizeResponse]:
+        def run(call: Call) -> pb.CircuitResult:
+            result = optimize(
+                self._backend,
+                call,
+                messages.record_name(request.circuit),
+                request.circuit.content,
+                messages.options_from(request.search, self._backend.limits),
+                None if request.unlimited_ancillas else request.max_ancillas,
+                messages.format_from(request.output_format),
+            )
+            return messages.circuit_message(result)
+
+        for event in self._dispatcher.streaming(context, request.circuit, run):
+            if isinstance(event, pb.Progress):
+                yield pb.OptimizeResponse(progress=event)
+            else:
+                yield pb.OptimizeResponse(result=event)
+
+    def Decompose(
+        self, request: pb.DecomposeRequest, context: ServicerContext
+    ) -> Iterator[pb.DecomposeResponse]:
+        def run(call: Call) -> pb.DecompositionResult:
+            result = decompose(
+                self._backend,
+                call,
+                messages.record_name(request.tensor),
+                request.tensor.content,
+                messages.options_from(request.search, self._backend.limits),
+                messages.layout_from(request.layout),
+                request.key,
+            )
+            return messages.decomposition_message(result)
+
+        for event in self._dispatcher.streaming(context, request.tensor, run):
+            if isinstance(event, pb.Progress):
+                yield pb.DecomposeResponse(progress=event)
+            else:
+                yield pb.DecomposeResponse(result=event)
+
+    def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
+        def run(_: Call) -> pb.BestResponse:
+            messages.require_t_cost(request.cost)
+            if not request.name:
+                records = best.best_of_all(self._backend)
+                return pb.BestResponse(records=map(messages.record_message, records))
+            named, history = best.history_of(self._backend, request.name)
+            response = pb.BestResponse(records=map(messages.record_message, history))
+            if request.with_witness and named.kind == CIRCUIT:
+                wanted = messages.format_from(request.output_format)
+                response.circuit = best.circuit_witness(self._backend, named, wanted)
+            elif request.with_witness:
+                parities = best.tensor_witness(self._backend, named)
+                response.parities.CopyFrom(messages.matrix_message(parities, named.width))
+            return response
+
+        return self._dispatcher.unary(context, run)
+
+    def Verify(self, request: pb.VerifyRequest, context: ServicerContext) -> pb.VerifyResponse:
+        verdict = self._dispatcher.unary(context, lambda call: verify(self._backend, call))
+        failures = [pb.ProofFailure(subject=what, reason=why) for what, why in verdict.failures]
+        return pb.VerifyResponse(proofs=verdict.proofs, failures=failures)
+
+    def Status(self, request: pb.StatusRequest, context: ServicerContext) -> pb.StatusResponse:
+        database = self._backend.database
+
+        def run(_: Call) -> pb.StatusResponse:
+            return pb.StatusResponse(
+                version=__version__,
+                compiled=is_compiled(),
+                database=str(database.path),
+                pid=os.getpid(),
+                workers=self._backend.workers.count,
+                uptime_seconds=time.monotonic() - self._started,
+                targets=database.count(tables.targets),
+                decompositions=database.count(tables.decompositions),
+                circuits=database.count(tables.circuits),
+                proofs=database.count(tables.proofs),
+            )
+
+        return self._dispatcher.unary(context, run)
+
+    def Stop(self, request: pb.StopRequest, context: ServicerContext) -> pb.StopResponse:
+        self._dispatcher.stopping.set()
+        return pb.StopResponse()

@@ -1,0 +1,94 @@
+"""Optimising a circuit in rounds of planning, decomposing and rebuilding."""
+
+import itertools
+import time
+from dataclasses import dataclass
+
+from tcountdb_compute.phase.plan import Order
+from tcountdb_compute.verify.proof import Step
+from tcountdb_server.calls import Backend, Call, Progress
+from tcountdb_server.solver import Solver
+from tcountdb_server.tasks import circuits
+from tcountdb_server.tasks.parcel import Parcel
+
+
+@dataclass(frozen=True)
+class Outcome:
+    steps: list[Parcel[Step]]
+    lower_bound: int
+
+
+class Rounds:
+    """Without ancillas, each round can free rotations for the next, so they go on while they gain.
+
+    Gadgets end the optimisation, because no round reaches past a measurement. So they come last,
+    and at once if the budget covers every Hadamard.
+    """
+
+    def __init__(
+        self, backend: Backend, solver: Solver, call: Call, source: circuits.Source
+    ) -> None:
+        self._workers = backend.workers
+        self._solver = solver
+        self._call = call
+        self._fixed = source.fixed_t_count
+        self._draft = source.draft
+        self._steps: list[Parcel[Step]] = []
+        self._bounds: list[int] = []
+
+    def run(self, ancillas: int, seconds: float) -> Outcome:
+        deadline = time.time() + seconds
+        if self._draft.kept:
+            # A gate can belong before or after a kept instruction. This round tries after.
+            self._finish(self._plan(0, Order.LATE), 0.0)
+        first = self._plan(ancillas, Order.GIVEN)
+        if first.hadamards <= ancillas or seconds == 0:
+            self._finish(first, deadline - time.time())
+        elif ancillas == 0:
+            self._without_ancillas(first, deadline)
+        else:
+            self._without_ancillas(self._plan(0, Order.GIVEN), deadline - seconds / 2)
+            self._finish(self._plan(ancillas, Order.GIVEN), deadline - time.time())
+        # Rebuilding can change the tensor. Give the first bound unless the result has passed it.
+        holding = (bound for bound in self._bounds if bound <= self._draft.t_count)
+        return Outcome(self._steps, next(holding, 0))
+
+    def _without_ancillas(self, planned: circuits.Round, deadline: float) -> None:
+        idle = 0
+        for order in itertools.cycle((Order.EARLY, Order.LATE, Order.GIVEN)):
+            idle = 0 if self._finish(planned, (deadline - time.time()) / 2) else idle + 1
+            settled = idle == len(Order) or self._draft.t_count == self._bounds[0]
+            if settled or time.time() >= deadline or self._call.interrupted:
+                return
+            planned = self._plan(0, order)
+
+    def _plan(self, ancillas: int, order: Order) -> circuits.Round:
+        self._call.require_client()
+        planned = self._workers.run(circuits.plan, self._draft, ancillas, order)
+        self._bounds.append(planned.lower_bound)
+        return planned
+
+    def _finish(self, planned: circuits.Round, seconds: float) -> bool:
+        """Decompose and rebuild. True if the T-count fell; otherwise the round is dropped."""
+        solver = self._solver
+
+        def savings() -> list[int]:
+            sizes = planned.block_sizes
+            return [max(0, size - len(solver.best[key])) for key in sizes for size in sizes[key]]
+
+        def report() -> None:
+            # Blocks without gadgets overlap, so only the largest saving is sure.
+            count = planned.t_count - max(savings(), default=0)
+            self._call.report(Progress("searching", count + self._fixed, self._bounds[0]))
+
+        solver.solve(planned.targets, seconds, report)
+        self._call.require_client()
+        if planned.t_count == self._draft.t_count and not any(savings()):
+            return False
+        best = {key: solver.best[key] for key in planned.targets}
+        self._draft, step = self._workers.run(circuits.apply, self._draft, planned.plan, best)
+        self._steps.append(step)
+        self._call.report(
+            Progress("rebuilding", self._draft.t_count + self._fixed, self._bounds[0])
+        )
+        return True

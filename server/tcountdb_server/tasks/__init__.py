@@ -1,0 +1,1 @@
+"""What the workers run. They import neither gRPC nor the database."""

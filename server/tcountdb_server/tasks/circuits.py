@@ -1,0 +1,139 @@
+"""The stages of optimising a circuit: read, plan and rebuild in rounds, check and write."""
+
+from dataclasses import dataclass, replace
+
+from tcountdb_compute.circuit.gates import Gate, t_count, two_qubit_count
+from tcountdb_compute.circuit.lowering import conditional_t_count, exact_body, lower
+from tcountdb_compute.circuit.model import Circuit
+from tcountdb_compute.circuit.program import Program
+from tcountdb_compute.circuit.raising import as_circuit
+from tcountdb_compute.errors import CheckError, InputError
+from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.phase.plan import Order, Plan, plan_round
+from tcountdb_compute.phase.rebuild import rebuild
+from tcountdb_compute.verify.circuits import CircuitClaim, check_claim, establish, input_hash
+from tcountdb_compute.verify.proof import CircuitProof, Step, read_proof
+from tcountdb_compute.waring.target import Target
+from tcountdb_server.tasks.parcel import Parcel
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The circuit between two rounds."""
+
+    gates: Parcel[list[Gate]]
+    kept: list[tuple[int, ...]]
+    qubits: int
+    t_count: int
+
+
+@dataclass(frozen=True)
+class Source:
+    """A request's circuit. `fixed_t_count` is that of its conditional gates, which never change."""
+
+    hash: str
+    format: CircuitFormat
+    warnings: list[str]
+    fixed_t_count: int
+    draft: Draft
+    content: Parcel[tuple[Circuit, Program]]
+
+
+@dataclass(frozen=True)
+class Round:
+    plan: Parcel[Plan]
+    targets: dict[str, Target]
+    t_count: int
+    lower_bound: int
+    hadamards: int
+    # For each target, the T gates of the blocks that have it.
+    block_sizes: dict[str, list[int]]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A result that the checker has passed."""
+
+    claim: CircuitClaim
+    witness: bytes
+    output: Parcel[list[Gate] | None]  # None if it is the input itself
+
+
+@dataclass(frozen=True)
+class Written:
+    text: str
+    format: CircuitFormat
+    global_phase: float
+    two_qubit_gates: int
+
+
+def read(content: bytes, limits: Limits) -> Source:
+    file = read_circuit(content, limits)
+    program = lower(file.circuit, limits)
+    kept = [instruction.qubits for instruction in program.kept]
+    warnings = file.warnings[:10]
+    if len(file.warnings) > len(warnings):
+        warnings.append(f"and {len(file.warnings) - len(warnings)} more such lines")
+    others = {i.name for i in program.kept if exact_body(i.name, i.params) is None}
+    if others := others - {"measure", "reset", "barrier"}:
+        names = ", ".join(sorted(others))
+        warnings.append(f"gates that are not Clifford+T were kept and not counted: {names}")
+    return Source(
+        input_hash(program.qubits, kept, program.gates),
+        file.format,
+        warnings,
+        conditional_t_count(program.kept),
+        Draft(Parcel(program.gates), kept, program.qubits, t_count(program.gates)),
+        Parcel((file.circuit, program)),
+    )
+
+
+def plan(draft: Draft, ancillas: int, order: Order) -> Round:
+    made = plan_round(draft.gates.open(), draft.kept, draft.qubits, ancillas, order)
+    sizes: dict[str, list[int]] = {}
+    for piece in made.pieces:
+        for candidate in piece.candidates:
+            sizes.setdefault(candidate.target, []).append(len(candidate.block.members))
+    merged = sum(t_count(piece.gates) for piece in made.pieces)
+    return Round(Parcel(made), made.targets, merged, made.lower_bound, made.hadamards, sizes)
+
+
+def apply(
+    draft: Draft, planned: Parcel[Plan], decompositions: dict[str, list[int]]
+) -> tuple[Draft, Parcel[Step]]:
+    step = rebuild(planned.open(), decompositions)
+    return replace(draft, gates=Parcel(step.output), t_count=t_count(step.output)), Parcel(step)
+
+
+def check(start: Draft, steps: list[Parcel[Step]]) -> Checked:
+    proof = CircuitProof(start.qubits, start.kept, start.gates.open(), [s.open() for s in steps])
+    return Checked(establish(proof), proof.to_bytes(), Parcel(proof.output if steps else None))
+
+
+def replay(claim: str, witness: bytes, wanted_input: str) -> Checked:
+    """Check a stored result again."""
+    proof = read_proof(witness)
+    established = check_claim(claim, proof)
+    if established.input != wanted_input:
+        raise CheckError("the proof is about another circuit")
+    return Checked(established, b"", Parcel(proof.output if proof.steps else None))
+
+
+def write(source: Source, checked: Checked, wanted: CircuitFormat | None) -> Written:
+    circuit, program = source.content.open()
+    gates = checked.output.open()
+    if gates is not None:
+        phase = program.global_phase + checked.claim.global_phase
+        circuit = as_circuit(replace(program, gates=gates, global_phase=phase), circuit)
+    file_format = wanted or source.format
+    try:
+        text, phase = write_circuit(circuit, file_format)
+    except InputError:
+        if wanted:
+            raise
+        file_format = CircuitFormat.QASM2
+        text, phase = write_circuit(circuit, file_format)
+    kept_pairs = sum(len(i.qubits) == 2 and i.name != "barrier" for i in program.kept)
+    pairs = two_qubit_count(program.gates if gates is None else gates) + kept_pairs
+    return Written(text, file_format, phase, pairs)

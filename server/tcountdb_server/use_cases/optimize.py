@@ -1,0 +1,98 @@
+"""Optimize: the cheapest known circuit for a circuit."""
+
+import time
+from dataclasses import dataclass
+
+from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.phase.blocks import MAX_VARIABLES
+from tcountdb_server import circuit_store
+from tcountdb_server.calls import T_COST, Backend, Call, Counts, Options, Progress
+from tcountdb_server.rounds import Rounds
+from tcountdb_server.solver import Solver
+from tcountdb_server.tasks import circuits
+from tcountdb_storage.circuits import StoredCircuit, add_circuit
+from tcountdb_storage.inputs import CIRCUIT, Input, remember_input
+from tcountdb_storage.proofs import add_proofs
+from tcountdb_storage.searches import Search, add_dependencies, add_searches, seconds_spent
+
+
+@dataclass(frozen=True)
+class Optimized:
+    counts: Counts
+    input_t_count: int
+    stored: StoredCircuit
+    written: circuits.Written
+    warnings: list[str]
+
+
+def optimize(
+    backend: Backend,
+    call: Call,
+    name: str,
+    content: bytes,
+    options: Options,
+    ancillas: int | None,
+    output_format: CircuitFormat | None,
+) -> Optimized:
+    """`ancillas` is None for no limit."""
+    budget = MAX_VARIABLES if ancillas is None else min(ancillas, MAX_VARIABLES)
+    source = backend.workers.run(circuits.read, content, backend.limits)
+    input_t_count = source.draft.t_count + source.fixed_t_count
+    call.report(Progress("compiling", input_t_count, 0))
+
+    result = None if options.fresh else circuit_store.best_stored(backend, source.hash, budget)
+    from_database = True
+    if result is None or not _is_settled(backend, result[0], options, budget):
+        result, from_database = _compute(backend, call, source, options, budget, result)
+    with backend.database.writing() as connection:
+        remember_input(connection, Input(name, CIRCUIT, source.hash, source.draft.qubits, content))
+
+    row, checked = result
+    written = backend.workers.run(circuits.write, source, checked, output_format)
+    fixed = source.fixed_t_count
+    counts = Counts(row.t_count + fixed, row.toffoli_count, row.lower_bound + fixed, from_database)
+    return Optimized(counts, input_t_count, row, written, source.warnings)
+
+
+def _is_settled(backend: Backend, row: StoredCircuit, options: Options, budget: int) -> bool:
+    """Whether this much search, or enough to meet the bound, has been done with today's records."""
+    with backend.database.reading() as connection:
+        methods = options.covering_methods
+        spent = seconds_spent(connection, [row.input_hash], T_COST, budget, methods)
+    if row.input_hash not in spent:
+        return False
+    return spent[row.input_hash] >= options.seconds or row.t_count == row.lower_bound
+
+
+def _compute(
+    backend: Backend,
+    call: Call,
+    source: circuits.Source,
+    options: Options,
+    budget: int,
+    earlier: circuit_store.Result | None,
+) -> tuple[circuit_store.Result, bool]:
+    """The better of a new result and the earlier one, and whether stored results alone gave it."""
+    solver = Solver(backend, options, call)
+    started = time.time()
+    seconds = call.search_seconds(options.seconds)
+    outcome = Rounds(backend, solver, call, source).run(budget, seconds)
+    effort = min(seconds, time.time() - started) if call.interrupted else seconds
+
+    checked = backend.workers.run(circuits.check, source.draft, outcome.steps)
+    method = options.method.value if solver.searched or solver.used_database else "merging"
+    row = circuit_store.describe(checked, outcome.lower_bound, method, options.seed)
+    result = earlier if earlier and earlier[0].rank <= row.rank else (row, checked)
+    search = Search(source.hash, T_COST, budget, options.method.value, effort)
+    improvable = {
+        key: len(parities)
+        for key, parities in solver.best.items()
+        if len(parities) > solver.targets[key].lower_bound
+    }
+    with backend.database.writing() as connection:
+        if result is not earlier:
+            add_circuit(connection, row)
+            add_proofs(connection, [circuit_store.proof_of(row, checked)])
+        add_searches(connection, [search])
+        add_dependencies(connection, search, improvable)
+    return result, not solver.searched and (solver.used_database or result is earlier)

@@ -1,0 +1,71 @@
+"""Verify: replay every stored proof from the database alone."""
+
+from dataclasses import dataclass, field
+from typing import Final
+
+from tcountdb_compute.errors import CheckError
+from tcountdb_server import circuit_store, target_store
+from tcountdb_server.calls import T_COST, Backend, Call
+from tcountdb_server.tasks import tensors
+from tcountdb_storage import decompositions as stored
+from tcountdb_storage.circuits import all_circuits
+from tcountdb_storage.proofs import find_proofs
+
+_TARGETS_PER_TASK: Final = 100
+
+
+@dataclass
+class Verdict:
+    """`failures` holds the subject and the reason of each."""
+
+    proofs: int = 0
+    failures: list[tuple[str, str]] = field(default_factory=list)
+
+    def add(self, subject: str, fault: str) -> None:
+        self.proofs += 1
+        if fault:
+            self.failures.append((subject, fault))
+
+
+def verify(backend: Backend, call: Call) -> Verdict:
+    verdict = Verdict()
+    with backend.database.reading() as connection:
+        hashes = stored.decomposed_targets(connection)
+        circuits = all_circuits(connection)
+    for start in range(0, len(hashes), _TARGETS_PER_TASK):
+        call.require_client()
+        _verify_targets(backend, hashes[start : start + _TARGETS_PER_TASK], verdict)
+    for circuit in circuits:
+        call.require_client()
+        fault = ""
+        try:
+            circuit_store.replay(backend, circuit)
+        except CheckError as error:
+            fault = str(error)
+        verdict.add(f"circuit {circuit.id}", fault)
+    return verdict
+
+
+def _verify_targets(backend: Backend, hashes: list[str], verdict: Verdict) -> None:
+    with backend.database.reading() as connection:
+        targets = stored.find_targets(connection, hashes)
+        bounds = stored.best_bounds(connection, hashes, T_COST)
+        by_target = stored.decompositions_of(connection, hashes, T_COST)
+        rows = [row for group in by_target.values() for row in group]
+        proofs = find_proofs(connection, [row.id for row in rows])
+    claims: dict[str, tensors.WaringClaim] = {}
+    for row in rows:
+        subject = f"decomposition {row.id}"
+        target, proof = targets.get(row.target), proofs.get(row.id)
+        if target is None or proof is None:
+            verdict.add(subject, f"its {'target' if target is None else 'proof'} is missing")
+        elif proof.claim != target_store.proof_of(row).claim:
+            verdict.add(subject, "it is not what its proof claims")
+        else:
+            bound = bounds.get(row.target, 0)
+            claims[subject] = tensors.WaringClaim(
+                target.hash, target.dimension, target.entries, bound, row.cost, row.factors
+            )
+    faults = backend.workers.run(tensors.faults, list(claims.values()))
+    for subject, fault in zip(claims, faults, strict=True):
+        verdict.add(subject, fault)

@@ -1,0 +1,54 @@
+"""Optimised circuits. The gates of each lie in its proof."""
+
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+
+from sqlalchemy import Connection, select
+
+from tcountdb_storage.database import insert_rows, new_id, now
+from tcountdb_storage.tables import circuits
+
+
+@dataclass(frozen=True)
+class StoredCircuit:
+    input_hash: str
+    cost_model: str
+    t_count: int
+    toffoli_count: int
+    two_qubit_gates: int
+    lower_bound: int
+    qubits: int
+    ancillas: int
+    method: str
+    seed: str
+    found: datetime = field(default_factory=now)
+    id: str = field(default_factory=new_id)
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Lower is better."""
+        return self.t_count, self.ancillas, self.two_qubit_gates
+
+
+def add_circuit(connection: Connection, circuit: StoredCircuit) -> None:
+    insert_rows(connection, circuits, [asdict(circuit)])
+
+
+def circuits_for(
+    connection: Connection, hashes: Collection[str], cost_model: str
+) -> dict[str, list[StoredCircuit]]:
+    """The results for each input, best first, and of equals the oldest."""
+    query = select(circuits).where(
+        circuits.c.input_hash.in_(hashes), circuits.c.cost_model == cost_model
+    )
+    stored = [StoredCircuit(**row._mapping) for row in connection.execute(query)]
+    found: dict[str, list[StoredCircuit]] = {}
+    for circuit in sorted(stored, key=lambda circuit: (circuit.rank, circuit.found)):
+        found.setdefault(circuit.input_hash, []).append(circuit)
+    return found
+
+
+def all_circuits(connection: Connection) -> list[StoredCircuit]:
+    query = select(circuits).order_by(circuits.c.found)
+    return [StoredCircuit(**row._mapping) for row in connection.execute(query)]

@@ -1,0 +1,105 @@
+"""The schema. Rows are only ever added. A change here needs a revision in tcountdb_migrations."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    DateTime,
+    Double,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+)
+
+metadata = MetaData()
+
+targets = Table(
+    "targets",
+    metadata,
+    Column("hash", String, primary_key=True),
+    Column("dimension", Integer, nullable=False),
+    Column("entries", LargeBinary, nullable=False),
+)
+
+bounds = Table(
+    "bounds",
+    metadata,
+    Column("target", String, nullable=False),
+    Column("cost_model", String, nullable=False),
+    Column("value", Integer, nullable=False),
+    Column("argument", String, nullable=False),
+)
+
+decompositions = Table(
+    "decompositions",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("target", String, nullable=False),
+    Column("cost_model", String, nullable=False),
+    Column("kind", String, nullable=False),
+    Column("cost", Integer, nullable=False),
+    Column("factors", LargeBinary, nullable=False),
+    Column("method", String, nullable=False),
+    Column("seed", String, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("credit", String, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+circuits = Table(
+    "circuits",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("input_hash", String, nullable=False),
+    Column("cost_model", String, nullable=False),
+    Column("t_count", BigInteger, nullable=False),
+    Column("toffoli_count", BigInteger, nullable=False),
+    Column("two_qubit_gates", BigInteger, nullable=False),
+    Column("lower_bound", BigInteger, nullable=False),
+    Column("qubits", Integer, nullable=False),
+    Column("ancillas", Integer, nullable=False),
+    Column("method", String, nullable=False),
+    Column("seed", String, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+proofs = Table(
+    "proofs",
+    metadata,
+    Column("subject", String, primary_key=True),
+    Column("claim", String, nullable=False),
+    Column("witness", LargeBinary, nullable=False),
+    Column("checker", String, nullable=False),
+    Column("checker_version", Integer, nullable=False),
+)
+
+searches = Table(
+    "searches",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("subject", String, nullable=False),
+    Column("cost_model", String, nullable=False),
+    Column("ancilla_budget", Integer, nullable=False),
+    Column("method", String, nullable=False),
+    Column("seconds", Double, nullable=False),
+)
+
+search_targets = Table(
+    "search_targets",
+    metadata,
+    Column("search", String, nullable=False),
+    Column("target", String, nullable=False),
+    Column("cost", Integer, nullable=False),
+)
+
+inputs = Table(
+    "inputs",
+    metadata,
+    Column("name", String, nullable=False),
+    Column("kind", String, nullable=False),
+    Column("hash", String, nullable=False),
+    Column("width", Integer, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Column("received", DateTime, nullable=False),
+)
