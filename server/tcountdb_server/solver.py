@@ -47,6 +47,8 @@ class Solver:
         self.targets.update(new)
         fresh = self._options.fresh
         known = {} if fresh or not new else target_store.look_up(self._backend, new, self._options)
+        # With many targets, a short search of each leaves time for further rounds, which gain more.
+        share = self._options.seconds / max(1, len(targets) / 2)
         unsettled: list[Target] = []
         for key, target in new.items():
             self.best[key] = target.start
@@ -55,10 +57,10 @@ class Solver:
                 self._stored_costs[key] = len(known[key].parities)
                 self.best[key] = min(known[key].parities, target.start, key=len)
             spent = known[key].seconds_searched if key in known else 0.0
-            if len(self.best[key]) > target.lower_bound and spent < _NEARLY * seconds:
+            if len(self.best[key]) > target.lower_bound and spent < _NEARLY * min(seconds, share):
                 unsettled.append(target)
         if unsettled:
-            self._search(unsettled, seconds, on_progress)
+            self._search(unsettled, seconds, share, on_progress)
 
     def save(self, keys: list[str], seconds: float, effort: dict[str, float]) -> None:
         """Store what is better than the database's own."""
@@ -72,11 +74,11 @@ class Solver:
         self._stored_costs.update({target.hash: len(parities) for target, parities in found})
 
     def _search(
-        self, targets: list[Target], seconds: float, on_progress: Callable[[], None]
+        self, targets: list[Target], seconds: float, share: float, on_progress: Callable[[], None]
     ) -> None:
         self.searched = True
         lanes = range(self._backend.workers.count)
-        walkers = {t.hash: [self._walker(t, lane) for lane in lanes] for t in targets}
+        walkers = {t.hash: [self._walker(t, lane, share) for lane in lanes] for t in targets}
         started = saved = time.time()
         deadline = started + seconds
         effort: dict[str, float] = {}
@@ -84,7 +86,7 @@ class Solver:
         try:
             while walkers and time.time() < deadline and not self._call.interrupted:
                 for key in self._generation(walkers, work, deadline):
-                    effort[key] = max(seconds, self._options.seconds)
+                    effort[key] = share
                 work = min(2 * work, _MOST_WORK)
                 on_progress()
                 if time.time() - saved > _SECONDS_BETWEEN_SAVES:
@@ -92,7 +94,7 @@ class Solver:
                     self.save([*effort, *walkers], saved - started, {})
         finally:
             elapsed = time.time() - started
-            effort.update(dict.fromkeys(walkers, min(elapsed, seconds)))
+            effort.update(dict.fromkeys(walkers, min(elapsed, seconds) / len(targets)))
             self.save(list(effort), elapsed, effort)
 
     def _generation(
@@ -115,15 +117,14 @@ class Solver:
                 walkers[key] = advanced
         return finished
 
-    def _walker(self, target: Target, lane: int) -> Walker:
+    def _walker(self, target: Target, lane: int, share: float) -> Walker:
         options = self._options
         # A search that goes on from a stored result must not retrace the one that found it.
-        course = (
-            f"{options.seed} {lane} {options.seconds if target.hash in self._stored_costs else ''}"
-        )
+        resumed = target.hash in self._stored_costs
+        course = f"{options.seed} {lane} {share if resumed else 0}"
         seed = int.from_bytes(hashlib.sha256(course.encode()).digest()[:8], "little", signed=True)
         best = self.best[target.hash]
-        stall = math.ceil(options.seconds * max(len(best), 10) / 10)
+        stall = math.ceil(share * max(len(best), 10) / 10)
         return Walker(
             target.dimension, target.lower_bound, target.start, best, options.method, seed, stall
         )

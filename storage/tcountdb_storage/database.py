@@ -1,10 +1,12 @@
 """Opening the DuckDB file, and transactions on it."""
 
+import sys
 import threading
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Final
 
@@ -16,6 +18,11 @@ import tcountdb_migrations
 
 _ROWS_PER_INSERT: Final = 500
 
+# DuckDB tries to import pandas for every parameter that it binds. Where pandas is absent, each try
+# searches the whole path, which makes inserts ten times slower. This entry fails it at once.
+if "pandas" not in sys.modules and find_spec("pandas") is None:
+    sys.modules["pandas"] = None  # type: ignore[assignment]
+
 
 class StorageError(Exception):
     """The database cannot be opened, read or written. The message is one line."""
@@ -25,6 +32,8 @@ class Database:
     """The one connection pool of the one process that may open the file."""
 
     def __init__(self, path: Path) -> None:
+        if "?" in str(path):
+            raise StorageError(f"database {path}: DuckDB cannot keep its log under a path with '?'")
         self.path = path
         self._engine = create_engine(
             URL.create("duckdb", database=str(path)),

@@ -44,6 +44,9 @@ class Flattener:
             self._add(step, bits, None)
             self._limits.check_gates(len(self.instructions))
 
+    def require_room(self, step: CircuitInstruction) -> None:
+        self._limits.check_gates(len(self.instructions) + self._extent(step, 1)[0])
+
     def _add(
         self, step: CircuitInstruction, bits: Mapping[Any, int], condition: Condition | None
     ) -> None:
@@ -65,7 +68,7 @@ class Flattener:
             name = OPAQUE + step.name
             self.instructions.append(Instruction(name, qubits, _angles(step), (), condition))
         else:
-            self._limits.check_gates(len(self.instructions) + self._extent(step, 1)[0])
+            self.require_room(step)
             self._add_body(operation.definition, step, bits, condition)
 
     def _add_body(
@@ -105,7 +108,7 @@ class Flattener:
         """How many calls a gate expands to and how deep they nest, found without expanding it."""
         if _is_standard(step) or _is_controlled_x(step.operation):
             return 1, 0
-        key = (step.name, len(step.qubits))
+        key = (step.name, step.operation.num_qubits)
         if key not in self._extents:
             body = getattr(step.operation, "definition", None)
             if body is None:

@@ -3,12 +3,13 @@
 import contextlib
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final
 
 import openqasm3
 from openqasm3 import ast
 from openqasm3.parser import QASM3ParsingError
+from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.circuit.library import MCXGate
 from qiskit.exceptions import QiskitError
 from qiskit_qasm3_import import types
@@ -36,9 +37,9 @@ _REFUSED: Final = {
 
 
 def read_qasm3(text: str, limits: Limits) -> Circuit:
-    importer = _Importer(limits)
-    state = State(text)
     flattener = Flattener(limits)
+    importer = _Importer(limits, flattener)
+    state = State(text)
     bits: dict[Any, int] = {}
     counted = (0, 0)
     done = 0
@@ -55,7 +56,8 @@ def read_qasm3(text: str, limits: Limits) -> Circuit:
                     {bit: i for i, bit in enumerate(circuit.clbits[counted[1] :], counted[1])}
                 )
                 counted = (circuit.num_qubits, circuit.num_clbits)
-            flattener.extend(circuit.data[done:], bits)
+            with _as_input_error():
+                flattener.extend(circuit.data[done:], bits)
             done = len(circuit.data)
     # Physical qubits such as $3 are not declared.
     quantum = importer.quantum or ([Register("q", counted[0])] if counted[0] else [])
@@ -80,11 +82,36 @@ def _parse(text: str) -> ast.Program:
         raise InputError(f"line {token.line}: syntax error at {found}") from None
 
 
+@contextlib.contextmanager
+def _as_input_error() -> Iterator[None]:
+    """The importer assumes a valid program, and fails in many ways on others."""
+    try:
+        yield
+    except ConversionError as error:
+        raise InputError(re.sub(r"^\d+,\d+: ", "", error.message)) from None
+    except QiskitError as error:
+        raise InputError(error.message) from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"invalid statement: {error}") from None
+
+
+class _LazyGate(Gate):  # type: ignore[misc]
+    """The importer copies a definition at each use, which is exponential in the nesting."""
+
+    def __init__(self, name: str, qubits: int, build: Callable[..., Gate], *params: object) -> None:
+        super().__init__(name, qubits, list(params))
+        self._build = build
+
+    def _define(self) -> None:
+        self.definition = self._build(*self.params).definition
+
+
 class _Importer(ConvertVisitor):  # type: ignore[misc]
     """Qiskit's importer with more built-in gates, unrolled loops, limits and line numbers."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, flattener: Flattener) -> None:
         super().__init__()
+        self._flattener = flattener
         self.quantum: list[Register] = []
         self.classical: list[Register] = []
         self._limits = limits
@@ -94,14 +121,25 @@ class _Importer(ConvertVisitor):  # type: ignore[misc]
         with at_line(node.span.start_line if node.span else 1):
             if type(node) in _REFUSED:
                 raise InputError(f"'{_REFUSED[type(node)]}' is not supported")
-            try:
+            with _as_input_error():
                 return super().visit(node, context)
-            except ConversionError as error:
-                raise InputError(re.sub(r"^\d+,\d+: ", "", error.message)) from None
-            except QiskitError as error:
-                raise InputError(error.message) from None
-            except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-                raise InputError(f"invalid statement: {error}") from None
+
+    def _define_gate(
+        self, name: str, build: Callable[..., Gate], params: int, qubits: int, *rest: object
+    ) -> State:
+        def lazily(*values: object) -> Gate:
+            if len(values) != params:
+                raise InputError(f"gate '{name}' takes {params} parameters")
+            # A closure, unlike the builder itself, is not copied along with the gate.
+            return _LazyGate(name, qubits, lambda *bound: build(*bound), *values)
+
+        return super()._define_gate(name, lazily, params, qubits, *rest)
+
+    def _apply_gate_modifier(
+        self, modifier: ast.QuantumGateModifier, gate: Gate, context: State
+    ) -> Gate:
+        self._flattener.require_room(CircuitInstruction(gate))  # a modifier expands the gate
+        return super()._apply_gate_modifier(modifier, gate, context)
 
     def visit_Include(self, node: ast.Include, context: State) -> State:
         if node.filename not in ("stdgates.inc", "qelib1.inc"):

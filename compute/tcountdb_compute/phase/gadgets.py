@@ -139,7 +139,22 @@ def _body(paths: _Paths, parities: list[int]) -> tuple[list[Gate], list[Substitu
         Substitution(ones(form & ((1 << data) - 1)), ones(form >> data), ones(outcomes))
         for form, outcomes in zip(to_start[data:], flipped_by[data:], strict=True)
     ]
-    return gates + move_home(places[:data]), substitutions
+    return _without_idle_flips(gates) + move_home(places[:data]), substitutions
+
+
+def _without_idle_flips(gates: list[Gate]) -> list[Gate]:
+    """An X that meets nothing before its wire is measured in the X basis gives only a sign."""
+    kept: list[Gate] = []
+    about_to_be_measured: set[int] = set()
+    for gate in reversed(gates):
+        kind, a, b, _c = gate
+        if kind == X | IF_ONE and a in about_to_be_measured:
+            continue
+        about_to_be_measured -= {a, b}
+        if kind == MEASURE_X:
+            about_to_be_measured.add(a)
+        kept.append(gate)
+    return kept[::-1]
 
 
 def _sparse_finals(outputs: list[int], consumed: list[int], rotations: list[int]) -> list[int]:

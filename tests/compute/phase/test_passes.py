@@ -1,0 +1,71 @@
+import pytest
+import pyzx
+from qiskit import qasm2
+from qiskit.quantum_info import Operator
+
+from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.circuit.pauli import anticommute
+from tcountdb_compute.gf2.span import rank
+from tcountdb_compute.phase.blocks import commuting_blocks, consecutive_blocks
+from tcountdb_compute.phase.merging import Rotations, merge_rotations
+from tcountdb_compute.phase.peephole import tidy
+from tcountdb_compute.phase.resynthesis import shorten_cliffords
+from tests.samples import CLIFFORD, CLIFFORD_T, random_gates
+from tests.simulation import from_gates
+
+SEEDS = range(20)
+
+
+def same(first, second, wires):
+    return Operator(from_gates(first, wires)).equiv(from_gates(second, wires))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_merging_reaches_the_count_of_pyzx(seed):
+    gates = random_gates(seed, 4, 120, CLIFFORD_T)
+    merged = merge_rotations(gates, 4)
+    graph = pyzx.Circuit.from_qasm(qasm2.dumps(from_gates(gates, 4))).to_graph()
+    pyzx.full_reduce(graph)
+    assert g.t_count(merged) <= pyzx.tcount(graph)
+    assert g.two_qubit_count(merged) == g.two_qubit_count(gates)
+    assert same(gates, merged, 4)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_tidying_keeps_the_operator_and_the_t_count(seed):
+    gates = random_gates(seed, 3, 150, CLIFFORD_T)
+    tidied = tidy(gates)
+    assert len(tidied) < len(gates)
+    assert g.t_count(tidied) == g.t_count(gates)
+    assert Operator(from_gates(gates, 3)) == Operator(from_gates(tidied, 3))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_long_cliffords_get_shorter(seed):
+    wires = 2 + seed % 5
+    gates = random_gates(seed, wires, 300, CLIFFORD)
+    shorter = shorten_cliffords(gates)
+    assert g.two_qubit_count(shorter) <= wires * (wires + 1)
+    assert same(gates, shorter, wires)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_hadamards_meet_the_rank_of_the_commutation_matrix(seed):
+    axes = Rotations(random_gates(seed, 5, 150, CLIFFORD_T), 5).axes
+    rows = [sum(anticommute(a, b) << j for j, b in enumerate(axes[:i])) for i, a in enumerate(axes)]
+    (whole,) = consecutive_blocks(axes, len(axes))
+    assert whole.hadamards == rank(rows)
+    limited = consecutive_blocks(axes, 2)
+    assert [member for block in limited for member in block.members] == whole.members
+    assert max(block.hadamards for block in limited) == 2
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_commuting_blocks_can_gather_at_their_gap(seed):
+    axes = Rotations(random_gates(seed, 5, 100, CLIFFORD_T), 5).axes
+    blocks = commuting_blocks(axes, 0, len(axes))
+    assert {member for block in blocks for member in block.members} == set(range(len(axes)))
+    for block in blocks:
+        for member in block.members:
+            passed = range(min(member, block.gap), max(member, block.gap))
+            assert not any(anticommute(axes[member], axes[i]) for i in [*passed, *block.members])

@@ -1,0 +1,135 @@
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from qiskit.quantum_info import Operator
+
+from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.phase.plan import Order, plan_round
+from tcountdb_compute.phase.rebuild import rebuild
+from tcountdb_compute.phase.resynthesis import shorten_cliffords
+from tcountdb_compute.verify.circuits import check_circuit
+from tcountdb_compute.verify.decompositions import check_bound, check_waring
+from tcountdb_compute.verify.miter import phase_of_identity
+from tcountdb_compute.verify.proof import CircuitProof, Step, Substitution, read_proof
+from tcountdb_compute.waring.tensor import tensor_of_parities
+from tcountdb_compute.waring.walker import Method, Walker
+from tests.samples import CLIFFORD, random_gates, random_parities
+from tests.simulation import from_gates
+
+TOFFOLI_RICH = [g.CCZ, g.CCZ, g.CCZ, g.CX, g.CX, g.H, g.T, g.S, g.X]
+
+
+def optimised(gates, wires, ancillas):
+    plan = plan_round(gates, [], wires, ancillas, Order.GIVEN)
+    best = {}
+    for key, target in plan.targets.items():
+        start = target.start
+        walker = Walker(target.dimension, target.lower_bound, start, start, Method.TODD, 0, 1)
+        walker.advance(10**8, math.inf)
+        best[key] = walker.best
+    return CircuitProof(wires, [], gates, [rebuild(plan, best)])
+
+
+def with_gates(proof, position, gates):
+    """The proof with one output gate replaced, and every index adjusted to give it a fair chance."""
+    (step,) = proof.steps
+
+    def moved(index):
+        return index + (len(gates) - 1) * (index > position)
+
+    changed = Step(
+        step.order,
+        [(before, moved(after)) for before, after in step.cuts],
+        step.output[:position] + gates + step.output[position + 1 :],
+        [replace(r, start=moved(r.start), end=moved(r.end)) for r in step.replacements],
+    )
+    return replace(proof, steps=[changed])
+
+
+@pytest.fixture(params=[(1, 0), (2, 2), (3, 99), (4, 99)], ids=str)
+def proof(request):
+    seed, ancillas = request.param
+    made = optimised(random_gates(seed, 5, 45, TOFFOLI_RICH), 5, ancillas)
+    assert any(block.substitutions or not ancillas for block in made.steps[0].replacements)
+    check_circuit(made)
+    return made
+
+
+def test_dropping_any_gate_fails(proof):
+    for position in range(len(proof.output)):
+        check_circuit(with_gates(proof, position, [proof.output[position]]))
+        with pytest.raises(CheckError):
+            check_circuit(with_gates(proof, position, []))
+
+
+def test_dropping_a_condition_fails(proof):
+    for position, (kind, *wires) in enumerate(proof.output):
+        with pytest.raises(CheckError):
+            check_circuit(with_gates(proof, position, [(kind ^ g.IF_ONE, *wires)]))
+
+
+def test_a_proof_of_another_input_fails(proof):
+    with pytest.raises(CheckError):
+        check_circuit(replace(proof, input=[g.single(g.Z, 0), *proof.input[1:]]))
+
+
+def test_a_proof_survives_storage_but_no_damage(proof):
+    content = proof.to_bytes()
+    assert read_proof(content) == proof
+    with pytest.raises(CheckError, match="cannot be read"):
+        read_proof(content[: len(content) // 2])
+
+
+def test_a_substitution_must_be_invertible():
+    proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
+    (block,) = proof.steps[0].replacements
+    block.substitutions[0] = Substitution([], [], [])
+    with pytest.raises(CheckError, match="not invertible"):
+        check_circuit(proof)
+
+
+def test_no_gate_crosses_a_kept_instruction():
+    t, kept = g.single(g.T, 0), g.single(g.KEPT, 0)
+    step = Step([0, 2, 1], [(2, 1), (3, 2)], [g.single(g.S, 0), kept], [])
+    assert check_circuit(CircuitProof(2, [(1,)], [t, kept, t], [step])) == 0
+    with pytest.raises(CheckError, match="past another"):
+        check_circuit(CircuitProof(2, [(0,)], [t, kept, t], [step]))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_global_phase_is_qiskits(seed):
+    wires = 1 + seed % 5
+    gates = random_gates(seed, wires, 80, CLIFFORD)
+    gates += g.inverse(shorten_cliffords(gates))
+    gates += [g.single(g.T, 0), g.single(g.X, 0)] * 2 * (seed % 3)
+    phase = np.exp(1j * np.pi / 4 * phase_of_identity(gates, wires))
+    assert np.allclose(Operator(from_gates(gates, wires)).data, phase * np.eye(2**wires))
+
+
+def test_a_circuit_far_too_wide_to_simulate():
+    chance = random.Random(0)
+    gates = []
+    for start in range(0, 196, 2):
+        gates += [(g.CCZ, start, start + 1, start + 3), g.single(g.H, start + chance.randrange(4))]
+    proof = optimised(gates, 200, 512)
+    check_circuit(proof)
+    assert g.t_count(proof.output) < 7 * 98 - 50
+    with pytest.raises(CheckError):
+        check_circuit(with_gates(proof, len(proof.output) // 2, []))
+
+
+def test_flipping_any_bit_of_a_decomposition_fails():
+    parities = random_parities(0, 12, 6)
+    tensor = tensor_of_parities(parities, 6)
+    check_waring(6, tensor.to_bytes(), parities)
+    for row in range(12):
+        for column in range(7):
+            flipped = [p ^ (1 << column) * (index == row) for index, p in enumerate(parities)]
+            with pytest.raises(CheckError):
+                check_waring(6, tensor.to_bytes(), flipped)
+    with pytest.raises(CheckError, match="bound"):
+        check_bound(6, tensor.to_bytes(), tensor.lower_bound() + 1)

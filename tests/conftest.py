@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tcountdb import Client
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.simulation")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_data_folder(tmp_path_factory):
+    """No test may reach the user's server or data."""
+    os.environ.pop("TCOUNTDB_SERVER", None)
+    os.environ["TCOUNTDB_HOME"] = str(tmp_path_factory.mktemp("default"))
+    yield
+    Client().stop()
+
+
+@pytest.fixture(scope="session")
+def client(own_data_folder):
+    """A real server that the tests share. It is also the one that the command line finds."""
+    with Client() as shared:
+        yield shared
+
+
+@pytest.fixture
+def home(tmp_path):
+    """An empty data folder. A server that a test starts on it is stopped afterwards."""
+    folder = tmp_path / "data"
+    yield folder
+    Client(home=folder).stop()

@@ -1,0 +1,40 @@
+"""The examples of the manual run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.commands import COMMAND, EXAMPLES, ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def examples(page):
+    lines = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [[*COMMAND, *words[1:]] for words in lines if words[0].endswith("tcountdb")]
+    return commands + [[sys.executable, "-c", block] for block in blocks(page, "python")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_examples_run(page, home, tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    for command in examples(page):
+        done = subprocess.run(command, cwd=tmp_path, env=environment(home), capture_output=True)
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

@@ -1,0 +1,33 @@
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+from tests.commands import EXAMPLES, ROOT, environment
+
+
+def test_a_wheel_runs_the_main_job_outside_the_checkout(home, tmp_path):
+    """The new environment borrows this one's libraries, so the test needs no network."""
+    source, venv = tmp_path / "source", tmp_path / "venv"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "*.so", "tests"))
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    offline = ["--no-deps", "--no-index"]
+    subprocess.run(
+        [*pip, "wheel", *offline, "--no-build-isolation", "-w", tmp_path, source], check=True
+    )
+    shutil.rmtree(source)
+    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+    (wheel,) = tmp_path.glob("tcountdb-*.whl")
+    subprocess.run([venv / "bin" / "pip", "--quiet", "install", *offline, wheel], check=True)
+    (site,) = venv.glob("lib/python*/site-packages")
+    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+
+    def run(*arguments):
+        command = [venv / "bin" / "tcountdb", *arguments, "--json"]
+        return json.loads(subprocess.check_output(command, cwd=tmp_path, env=environment(home)))
+
+    result = run("optimize", EXAMPLES / "adder_4.qasm", "--ancillas", "unlimited")
+    assert (result["t_count"], result["verified"]) == (25, True)
+    assert run("status")["compiled"] is True
+    assert (site / "tcountdb_proto" / "v1" / "tcountdb.proto").exists()

@@ -1,0 +1,182 @@
+"""Searches over time: progress, deadlines, cancellation, and what is stored."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2
+
+from tcountdb import Client, InputError, LimitError, NotFoundError, ServerError
+from tests.commands import EXAMPLES
+from tests.samples import dense_tensor, matrix_of, npy, random_parities
+
+
+class EnoughError(Exception):
+    pass
+
+
+def hard_matrix(seed):
+    """Far from its bound, so that a search goes on for as long as it may."""
+    return matrix_of(random_parities(seed, 260, 18), 18)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+@pytest.mark.parametrize("method", [None, "tohpe", "todd"])
+def test_a_decomposition_is_in_the_senders_coordinates(client, method):
+    matrix = np.insert(matrix_of(random_parities(3, 60, 7), 7), [0, 4], 0, axis=1)
+    result = client.decompose(npy(dense_tensor(matrix)), method=method, time=0.3, fresh=True)
+    assert (result.dimension, result.verified, result.source) == (7, True, "search")
+    assert result.lower_bound <= result.t_count == len(result.parities.rows) < 30
+    assert np.array_equal(dense_tensor(result.parities.to_numpy()), dense_tensor(matrix))
+
+
+def test_the_zero_tensor_costs_nothing(client):
+    result = client.decompose(npy(np.zeros((3, 3, 3), dtype=int)))
+    assert (result.t_count, result.optimal, result.parities.to_numpy().shape) == (0, True, (0, 3))
+
+
+def test_a_search_stops_when_it_meets_the_bound(client):
+    result = client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited", time=3600, fresh=True)
+    assert (result.t_count, result.optimal) == (25, True)
+
+
+def test_a_search_is_paid_for_once(client):
+    content = npy(hard_matrix(0))
+    first = client.decompose(content, time=0.5)
+    again = client.decompose(content, time=0.5)
+    assert (first.source, again.source) == ("search", "database")
+    assert again.parities == first.parities
+    assert client.decompose(content, time=0).t_count == first.t_count
+    longer = client.decompose(content, time=1)
+    assert longer.source == "search"
+    assert longer.t_count <= first.t_count
+    assert client.decompose(content, time=0, fresh=True).t_count > first.t_count
+    assert client.best(first.target[:10]).t_count == longer.t_count
+
+
+def test_a_circuit_follows_a_better_record_of_its_tensor(client):
+    # Independent parities first, so that the block's variables are the wires.
+    matrix = np.vstack([np.eye(9, dtype=np.uint8), matrix_of(random_parities(8, 70, 9), 9)])
+    matrix = np.array(list({row.tobytes(): row for row in matrix if row.any()}.values()))
+    circuit = QuantumCircuit(9)
+    for row in matrix:
+        target, *controls = np.flatnonzero(row).tolist()
+        for step in [*controls, None, *controls]:
+            circuit.t(target) if step is None else circuit.cx(step, target)
+    before = client.optimize(qasm2.dumps(circuit), time=0)
+    record = client.decompose(npy(matrix), time=0.5)
+    after = client.optimize(qasm2.dumps(circuit), time=0)
+    assert before.t_count > record.t_count == after.t_count
+    assert after.source == "database"
+
+
+def test_a_deadline_gets_the_best_result_so_far(client):
+    seen = []
+    result = client.decompose(npy(hard_matrix(1)), time=3600, timeout=4, on_progress=seen.append)
+    counts = [progress.count for progress in seen]
+    assert len(counts) > 1
+    assert counts == sorted(counts, reverse=True)
+    assert result.t_count == counts[-1] < 260
+
+
+def test_a_cancelled_search_ends_and_keeps_what_it_found(home):
+    def cancel(progress):
+        if progress.count < 250:
+            raise EnoughError(progress.count)
+
+    with Client(home=home) as client:
+        with pytest.raises(EnoughError) as reached:
+            client.decompose(npy(hard_matrix(2)), time=3600, name="cut.npy", on_progress=cancel)
+        (record,) = eventually(client.records)
+        assert record.name == "cut"
+        assert record.t_count <= reached.value.args[0]
+        assert client.verify().verified
+
+
+def test_stopping_the_server_answers_a_running_search(home):
+    def stop(progress):
+        if progress.count < 250:
+            os.kill(pid, signal.SIGTERM)
+
+    with Client(home=home) as client:
+        pid = client.status().pid
+        result = client.decompose(npy(hard_matrix(3)), time=3600, on_progress=stop)
+        assert result.t_count < 250
+        assert client.best(result.target).t_count == result.t_count
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="finds the workers through /proc")
+def test_a_dead_worker_fails_one_call_only(home):
+    def kill_workers(_):
+        for task in Path(f"/proc/{pid}/task").iterdir():
+            for child in (task / "children").read_text().split():
+                if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes() and not killed:
+                    killed.append(os.kill(int(child), signal.SIGKILL))
+
+    killed = []
+    with Client(home=home) as client:
+        pid = client.status().pid
+        with pytest.raises(ServerError, match="worker process died"):
+            client.decompose(npy(hard_matrix(4)), time=3600, on_progress=kill_workers)
+        assert client.decompose(EXAMPLES / "two_ccz.npy").t_count == 11
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [("decompositions", "factors"), ("proofs", "witness"), ("targets", "entries")],
+)
+def test_one_flipped_bit_fails_verify_and_reaches_no_answer(home, table, column):
+    with Client(home=home) as client:
+        first = client.optimize(EXAMPLES / "gf16_multiplier.qc", time=0.2)
+        assert client.verify().verified
+        client.stop()
+        with duckdb.connect(home / "tcountdb.duckdb") as connection:
+            query = f"SELECT rowid, {column} FROM {table} WHERE octet_length({column}) > 0"
+            row, content = connection.execute(query).fetchone()
+            damaged = bytearray(content)
+            damaged[len(content) // 3] ^= 1
+            update = f"UPDATE {table} SET {column} = ? WHERE rowid = ?"
+            connection.execute(update, [bytes(damaged), row])
+        verdict = client.verify()
+        assert not verdict.verified
+        assert len(verdict.failures) == 1
+        assert (
+            client.optimize(EXAMPLES / "gf16_multiplier.qc", time=0.4).t_count <= first.t_count + 8
+        )
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "cause"),
+    [
+        ({"time": -1}, InputError, "0 or more"),
+        ({"time": float("nan")}, InputError, "0 or more"),
+        ({"time": 1e9}, LimitError, "max-search-seconds"),
+        ({"method": "magic"}, InputError, "tohpe, todd"),
+        ({"seed": -1}, InputError, "seed"),
+        ({"ancillas": -1}, InputError, "ancillas"),
+        ({"cost": "money"}, InputError, "unknown cost"),
+    ],
+)
+def test_bad_options_raise_typed_errors(client, options, error, cause):
+    with pytest.raises(error, match=cause):
+        client.optimize(EXAMPLES / "adder_4.qasm", **options)
+
+
+def test_best_returns_witnesses_and_suggests_names(client):
+    result = client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited", name="Ripple.qasm")
+    assert client.best("ripple", witness=True).circuit == result.circuit
+    parities = client.decompose(EXAMPLES / "two_ccz.npy").parities
+    assert client.best("two_ccz", witness=True).parities == parities
+    with pytest.raises(NotFoundError, match="try two_ccz"):
+        client.best("two_ccx")

@@ -1,0 +1,109 @@
+"""Circuit equality by Qiskit's simulation, in every measurement branch."""
+
+import numpy as np
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import Clbit
+from qiskit.circuit.library import PhaseGate
+from qiskit.quantum_info import Operator, Statevector, random_statevector
+
+from tcountdb_compute.circuit import gates as g
+
+
+def load(text):
+    """With Qiskit's default settings, which every output must satisfy."""
+    return (qasm3 if text.startswith("OPENQASM 3") else qasm2).loads(text)
+
+
+def from_gates(gates, wires):
+    circuit = QuantumCircuit(wires)
+    names = {g.H: "h", g.X: "x", g.CX: "cx", g.CZ: "cz", g.CCZ: "ccz"}
+    for kind, *operands in gates:
+        operands = [wire for wire in operands if wire != g.NONE]
+        if kind in names:
+            getattr(circuit, names[kind])(*operands)
+        else:
+            circuit.append(PhaseGate(kind * np.pi / 4), operands)
+    return circuit
+
+
+def assert_same_unitary(original, output, global_phase):
+    assert np.allclose(Operator(original).data, np.exp(1j * global_phase) * Operator(output).data)
+
+
+def assert_same_in_every_branch(original, output, global_phase):
+    """On a random state, which tells any two operators apart.
+
+    The original's own outcomes must keep their probabilities and states. Whatever the added
+    measurements give, the ancillas must end in |0>; and if all give 0 the phase must be as reported.
+    """
+    state = random_statevector(2**original.num_qubits, seed=1).data
+    padded = np.zeros(2**output.num_qubits, dtype=complex)
+    padded[: len(state)] = state
+    wanted = _branches(original, state, original.num_clbits)
+    found = _branches(output, padded, original.num_clbits)
+    assert found.keys() == wanted.keys()
+    for outcomes, ((expected, probability),) in wanted.items():
+        assert np.isclose(sum(share for _, share in found[outcomes]), probability)
+        for actual, _ in found[outcomes]:
+            assert np.isclose(abs(np.vdot(expected, actual[: len(state)])), 1)
+        all_zero = found[outcomes][0][0]
+        assert np.allclose(np.exp(1j * global_phase) * all_zero[: len(state)], expected)
+
+
+def _branches(circuit, state, own_clbits):
+    """For each record of the original's outcomes, the final states with their probabilities."""
+    last_use = {bit: place for place, step in enumerate(circuit.data) for bit in step.clbits}
+    start = Statevector(state * np.exp(1j * float(circuit.global_phase)))
+    branches = [((), {}, start, 1.0)]
+    for place, step in enumerate(circuit.data):
+        qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        if step.name not in ("measure", "reset"):
+            branches = [(r, b, _evolve(s, step, qubits, b), p) for r, b, s, p in branches]
+            continue
+        live = [bit for bit, last in last_use.items() if last >= place]
+        own = step.name == "reset" or circuit.find_bit(step.clbits[0]).index < own_clbits
+        split = []
+        for record, bits, vector, probability in _merged(branches, live):
+            for outcome in (0, 1):
+                action = np.zeros((2, 2))
+                action[0 if step.name == "reset" else outcome, outcome] = 1
+                projected = vector.evolve(Operator(action), qubits)
+                norm = np.linalg.norm(projected.data)
+                if norm > 1e-9:
+                    known = {**bits, **dict.fromkeys(step.clbits, outcome)}
+                    history = (*record, outcome) if own else record
+                    split.append((history, known, projected / norm, probability * norm**2))
+        branches = split
+    results = {}
+    for record, _, vector, probability in branches:
+        results.setdefault(record, []).append((vector.data, probability))
+    return results
+
+
+def _merged(branches, live):
+    """Branches that agree in state and in every bit still to be read have the same future."""
+    kept = []
+    for record, bits, vector, probability in branches:
+        for index, (other_record, other_bits, other, total) in enumerate(kept):
+            same_bits = all(bits.get(bit, 0) == other_bits.get(bit, 0) for bit in live)
+            if record == other_record and same_bits and np.isclose(abs(vector.inner(other)), 1):
+                kept[index] = (other_record, other_bits, other, total + probability)
+                break
+        else:
+            kept.append((record, bits, vector, probability))
+    return kept
+
+
+def _evolve(vector, step, qubits, bits):
+    if step.name == "barrier":
+        return vector
+    if step.name != "if_else":
+        return vector.evolve(Operator(step.operation), qubits)
+    tested, value = step.operation.condition
+    tested = [tested] if isinstance(tested, Clbit) else tested
+    holds = sum(bits.get(bit, 0) << place for place, bit in enumerate(tested)) == value
+    for body in step.operation.blocks[:1] if holds else step.operation.blocks[1:]:
+        for inner in body.data:
+            places = [qubits[body.find_bit(qubit).index] for qubit in inner.qubits]
+            vector = _evolve(vector, inner, places, bits)
+    return vector
