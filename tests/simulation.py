@@ -34,7 +34,7 @@ def assert_same_in_every_branch(original, output, global_phase):
     """On a random state, which tells any two operators apart.
 
     The original's own outcomes must keep their probabilities and states. Whatever the added
-    measurements give, the ancillas must end in |0>; and if all give 0 the phase must be as reported.
+    measurements give, the ancillas must end in |0>; and if all give 0 the phase is as reported.
     """
     state = random_statevector(2**original.num_qubits, seed=1).data
     padded = np.zeros(2**output.num_qubits, dtype=complex)

@@ -100,7 +100,8 @@ def test_a_circuit_that_cannot_be_improved_comes_back_unchanged(client, body):
 
 
 def test_the_phase_of_rotations_and_of_gphase_is_reported(client):
-    text = 'include "stdgates.inc"; qubit[1] q; gphase(0.5); rz(-pi/4) q; x q; rz(7*pi/4) q; rx(pi/4) q;'
+    text = """include "stdgates.inc"; qubit[1] q;
+        gphase(0.5); rz(-pi/4) q; x q; rz(7*pi/4) q; rx(pi/4) q;"""
     result = client.optimize(text)
     assert (result.input_t_count, result.t_count) == (3, 1)
     assert_same_unitary(qasm3.loads(text), load(result.circuit), result.global_phase)

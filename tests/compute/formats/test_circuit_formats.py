@@ -71,7 +71,8 @@ def test_mcx_on_all_wires(qubits, file_format):
 @pytest.mark.parametrize("header", [f"{QASM2}qreg q[2];", f"{QASM3}qubit[2] q;"])
 @pytest.mark.parametrize("name", ["swap", "cs", "cz", "mcx", "my_gate"])
 def test_the_files_own_definition_wins(header, name):
-    text = f"{header} gate in_gate(t0) a {{ rz(t0/2) a; }} gate {name} a,b {{ in_gate(pi) b; }} {name} q[0],q[1];"
+    text = f"""{header} gate in_gate(t0) a {{ rz(t0/2) a; }}
+        gate {name} a,b {{ in_gate(pi) b; }} {name} q[0],q[1];"""
     assert read(text).instructions == [Instruction("rz", (1,), (math.pi / 2,))]
 
 

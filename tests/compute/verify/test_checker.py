@@ -35,7 +35,7 @@ def optimised(gates, wires, ancillas):
 
 
 def with_gates(proof, position, gates):
-    """The proof with one output gate replaced, and every index adjusted to give it a fair chance."""
+    """The proof with one output gate replaced, and every index adjusted to match."""
     (step,) = proof.steps
 
     def moved(index):
