@@ -20,7 +20,7 @@ for extension in extensions:
         # Without the first, GCC and Clang inline no compiled function into another. The kernels
         # rely on the second: signed words wrap.
         flags = ["-fno-semantic-interposition", "-fwrapv"]
-        if not extension.name.startswith("tcountdb_compute.search"):
+        if extension.name.startswith(("tcountdb_compute.compiler", "tcountdb_compute.checker")):
             flags.append("-O1")  # these spend their time in Python's own objects
         extension.extra_compile_args = [*extension.extra_compile_args, *flags]
 

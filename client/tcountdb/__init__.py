@@ -16,12 +16,15 @@ from tcountdb.results import (
     CircuitResult,
     Counts,
     DecompositionResult,
+    GrowthProgress,
     Progress,
     ProofFailure,
     Record,
     Status,
+    SynthResult,
     Verdict,
 )
+from tcountdb.unitaries import ExactMatrix
 from tcountdb_proto import __version__
 
 __all__ = [
@@ -32,6 +35,8 @@ __all__ = [
     "Counts",
     "DeadlineError",
     "DecompositionResult",
+    "ExactMatrix",
+    "GrowthProgress",
     "InputError",
     "LimitError",
     "NotFoundError",
@@ -40,6 +45,7 @@ __all__ = [
     "Record",
     "ServerError",
     "Status",
+    "SynthResult",
     "TCountDBError",
     "UnavailableError",
     "Verdict",

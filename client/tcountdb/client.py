@@ -1,19 +1,22 @@
 """The Python client."""
 
 import os
-from collections.abc import Callable
-from typing import Literal, Self, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, Self, TypeVar
 
 import grpc
 
 from tcountdb import messages, results
+from tcountdb.batch import Batch
 from tcountdb.connection import Connection
 from tcountdb.errors import InputError, ServerError
 from tcountdb.messages import FileLike
+from tcountdb.unitaries import UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
 OnProgress = Callable[[results.Progress], None]
-Response = TypeVar("Response", pb.OptimizeResponse, pb.DecomposeResponse)
+Response = TypeVar("Response", pb.OptimizeResponse, pb.DecomposeResponse, pb.GrowTableResponse)
+Event = TypeVar("Event")
 
 
 class Client:
@@ -70,7 +73,9 @@ class Client:
         else:
             raise InputError(f"ancillas must be a whole number or 'unlimited', not '{ancillas}'")
         response = self._connection.call(
-            lambda stub: _follow(stub.Optimize(request, timeout=timeout), on_progress)
+            lambda stub: _follow(
+                stub.Optimize(request, timeout=timeout), messages.progress_from, on_progress
+            )
         )
         return messages.circuit_from(response.result)
 
@@ -100,9 +105,63 @@ class Client:
             key=key or "",
         )
         response = self._connection.call(
-            lambda stub: _follow(stub.Decompose(request, timeout=timeout), on_progress)
+            lambda stub: _follow(
+                stub.Decompose(request, timeout=timeout), messages.progress_from, on_progress
+            )
         )
         return messages.decomposition_from(response.result)
+
+    def synth(
+        self,
+        unitary: UnitaryLike,
+        *,
+        time: float | None = None,
+        fresh: bool = False,
+        method: str | None = None,
+        root: UnitaryLike | None = None,
+        big_endian: bool = False,
+        tolerance: float | None = None,
+        format: results.Format | None = None,
+        timeout: float | None = None,
+    ) -> results.SynthResult:
+        """The circuit with fewest T gates for a circuit or a matrix on one or two qubits."""
+        request = pb.SynthRequest(options=messages.synth_options(time, fresh, method, format))
+        fill(request.unitary, unitary, big_endian, tolerance)
+        if root is not None:
+            fill(request.root, root, big_endian, tolerance)
+        response = self._connection.call(lambda stub: stub.Synth(request, timeout=timeout))
+        return messages.synth_from(response.result)
+
+    def synth_many(
+        self,
+        unitaries: Iterable[UnitaryLike],
+        *,
+        time: float | None = None,
+        fresh: bool = False,
+        method: str | None = None,
+        big_endian: bool = False,
+        tolerance: float | None = None,
+        format: results.Format | None = None,
+        timeout: float | None = None,
+    ) -> list[results.SynthResult | InputError]:
+        """`synth` for each, in one stream. A refused unitary has its error in its place."""
+        batch = Batch(
+            unitaries, messages.synth_options(time, fresh, method, format), big_endian, tolerance
+        )
+        return self._connection.call(lambda stub: batch.run(stub, timeout))
+
+    def grow_table(
+        self, depth: int, *, on_progress: Callable[[results.GrowthProgress], None] | None = None
+    ) -> tuple[int, ...]:
+        """Grow the two-qubit table to this T-count. Returns the size of each complete layer."""
+        if not 0 <= depth < 2**32:
+            raise InputError(f"the depth must be 0 or more, not {depth}")
+        request = pb.GrowTableRequest(depth=depth)
+        response = self._connection.call(
+            lambda stub: _follow(stub.GrowTable(request), messages.growth_from, on_progress),
+            repeat=False,
+        )
+        return tuple(response.result.classes)
 
     def records(self, *, cost: str = "t") -> list[results.Record]:
         """The best result for each circuit and tensor that the server has been sent."""
@@ -143,14 +202,18 @@ class Client:
         return self._connection.stop_server()
 
 
-def _follow(stream: "grpc._CallIterator[Response]", on_progress: OnProgress | None) -> Response:
+def _follow(
+    stream: "grpc._CallIterator[Response]",
+    convert: Callable[[Any], Event],
+    on_progress: Callable[[Event], None] | None,
+) -> Response:
     """The response that holds the result."""
     try:
         for response in stream:
             if response.HasField("result"):
                 return response
             if on_progress and response.HasField("progress"):
-                on_progress(messages.progress_from(response.progress))
+                on_progress(convert(response.progress))
     finally:
         stream.cancel()
     raise ServerError("the server ended the call without a result")

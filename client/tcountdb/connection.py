@@ -33,12 +33,17 @@ class Connection:
         self._lock = threading.Lock()
         self._open: tuple[grpc.Channel, TCountDBStub] | None = None
 
-    def call(self, request: Callable[[TCountDBStub], Result]) -> Result:
-        """Every request is safe to repeat, so one that meets a private server leaving is."""
+    def call(self, request: Callable[[TCountDBStub], Result], repeat: bool = True) -> Result:
+        """Repeats a request that meets a private server just as it leaves.
+
+        Without `repeat` the connection is tried first, so that a stop ends the request for good.
+        """
+        if not repeat:
+            self.call(lambda stub: stub.Status(pb.StatusRequest()))
         try:
             return self._attempt(request, start=True)
         except UnavailableError:
-            if self._private is None:
+            if self._private is None or not repeat:
                 raise
         return self._attempt(request, start=True)
 

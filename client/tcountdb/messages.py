@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from datetime import UTC
 from pathlib import Path
-from typing import Any, Final, TypeVar, cast
+from typing import Any, Final, Literal, TypeVar, cast
 
 from tcountdb import results
 from tcountdb.errors import InputError
@@ -18,6 +18,12 @@ FORMATS: Final[dict[results.Format, pb.CircuitFormat.ValueType]] = {
     "qasm2": pb.CIRCUIT_FORMAT_QASM2,
     "qasm3": pb.CIRCUIT_FORMAT_QASM3,
     "qc": pb.CIRCUIT_FORMAT_QC,
+}
+_FORMAT_NAMES: Final = {number: name for name, number in FORMATS.items()}
+_ARGUMENTS: Final[dict[int, Literal["table", "minor bound", "exhausted search"]]] = {
+    pb.BOUND_ARGUMENT_TABLE: "table",
+    pb.BOUND_ARGUMENT_MINORS: "minor bound",
+    pb.BOUND_ARGUMENT_SEARCH: "exhausted search",
 }
 LAYOUTS: Final = {
     "signature": pb.TENSOR_LAYOUT_SIGNATURE,
@@ -73,9 +79,37 @@ def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
         two_qubit_gates=message.two_qubit_gates,
         global_phase=message.global_phase,
         warnings=tuple(message.warnings),
-        format=next(name for name, number in FORMATS.items() if number == message.format),
+        format=_FORMAT_NAMES[message.format],
         circuit=message.circuit,
     )
+
+
+def synth_options(
+    time: float | None, fresh: bool, method: str | None, format: str | None
+) -> pb.SynthOptions:
+    output_format = choice(format, FORMATS, "format")
+    return pb.SynthOptions(
+        seconds=time, fresh=fresh, method=method or "", output_format=output_format
+    )
+
+
+def synth_from(message: pb.SynthResult) -> results.SynthResult:
+    return results.SynthResult(
+        **_counts(message.counts),
+        input_t_count=message.input_t_count if message.HasField("input_t_count") else None,
+        qubits=message.qubits,
+        ancillas=0,
+        two_qubit_gates=message.two_qubit_gates,
+        global_phase=message.global_phase,
+        argument=_ARGUMENTS[message.argument],
+        format=_FORMAT_NAMES[message.format],
+        circuit=message.circuit,
+        prefix=message.prefix or None,
+    )
+
+
+def growth_from(message: pb.GrowthProgress) -> results.GrowthProgress:
+    return results.GrowthProgress(message.depth, message.stage, message.done, message.total)
 
 
 def decomposition_from(message: pb.DecompositionResult) -> results.DecompositionResult:
@@ -128,6 +162,7 @@ def status_from(message: pb.StatusResponse) -> results.Status:
         message.circuits,
         message.proofs,
         tuple(message.table_layers),
+        message.solved_classes,
     )
 
 

@@ -23,7 +23,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Counts:
-    """`lower_bound` and `optimal` speak of the decompositions of a signature tensor."""
+    """`lower_bound` covers all ancilla-free circuits on two qubits, or else one tensor."""
 
     t_count: int
     toffoli_count: int
@@ -45,6 +45,35 @@ class CircuitResult(Counts):
     warnings: tuple[str, ...]
     format: Format
     circuit: str
+
+
+@dataclass(frozen=True)
+class SynthResult(Counts):
+    """The input equals exp(i * global_phase) times `circuit`, which has no ancillas.
+
+    `argument` says why no circuit is cheaper than the bound. With a root, the output is the
+    Clifford circuit `prefix`, then the root, then `circuit`.
+    """
+
+    input_t_count: int | None
+    qubits: int
+    ancillas: int
+    two_qubit_gates: int
+    global_phase: float
+    argument: Literal["table", "minor bound", "exhausted search"]
+    format: Format
+    circuit: str
+    prefix: str | None
+
+
+@dataclass(frozen=True)
+class GrowthProgress:
+    """Of the `total` parts of a layer's stage, `done` have been stored."""
+
+    depth: int
+    stage: str
+    done: int
+    total: int
 
 
 @dataclass(frozen=True)
@@ -118,3 +147,4 @@ class Status:
     circuits: int
     proofs: int
     table_layers: tuple[int, ...]
+    solved_classes: int

@@ -9,6 +9,7 @@ from typing import Final
 
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.waring.walker import Method
+from tcountdb_server.table_index import TableIndex
 from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database
 
@@ -23,11 +24,16 @@ class CancelledError(Exception):
     """The client has gone."""
 
 
+class StoppingError(Exception):
+    """The server is shutting down."""
+
+
 @dataclass(frozen=True)
 class Backend:
     database: Database
     workers: Workers
     limits: Limits
+    table: TableIndex
 
 
 @dataclass(frozen=True)
@@ -50,11 +56,19 @@ class Progress:
     lower_bound: int
 
 
+@dataclass(frozen=True)
+class GrowthProgress:
+    depth: int
+    stage: str
+    done: int
+    total: int
+
+
 @dataclass
 class Call:
     """`deadline` is the time of day by which the client wants its answer."""
 
-    report: Callable[[Progress], None]
+    report: Callable[[Progress | GrowthProgress], None]
     stopping: threading.Event
     deadline: float = math.inf
     cancelled: threading.Event = field(default_factory=threading.Event)
@@ -70,6 +84,11 @@ class Call:
     def require_client(self) -> None:
         if self.cancelled.is_set():
             raise CancelledError
+
+    def require_uninterrupted(self) -> None:
+        self.require_client()
+        if self.stopping.is_set():
+            raise StoppingError("the server is stopping")
 
 
 @dataclass(frozen=True)

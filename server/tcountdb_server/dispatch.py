@@ -13,7 +13,14 @@ import grpc
 
 from tcountdb_compute.errors import CheckError, InputError, LimitError
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_server.calls import Call, CancelledError, NotFoundError, Progress
+from tcountdb_server.calls import (
+    Call,
+    CancelledError,
+    GrowthProgress,
+    NotFoundError,
+    Progress,
+    StoppingError,
+)
 from tcountdb_server.workers import WorkerError
 from tcountdb_storage.database import StorageError
 
@@ -24,12 +31,14 @@ _CODES: Final = (
     (InputError, grpc.StatusCode.INVALID_ARGUMENT),
     (NotFoundError, grpc.StatusCode.NOT_FOUND),
     (CancelledError, grpc.StatusCode.CANCELLED),
+    (StoppingError, grpc.StatusCode.UNAVAILABLE),
     (CheckError, grpc.StatusCode.INTERNAL),
     (StorageError, grpc.StatusCode.INTERNAL),
     (WorkerError, grpc.StatusCode.INTERNAL),
 )
 _LONGEST_MESSAGE: Final = 500  # a status travels in headers, which are small
 
+Report = Progress | GrowthProgress
 Result = TypeVar("Result")
 
 
@@ -50,16 +59,19 @@ class Dispatcher:
         with self._changed:
             self._changed.wait_for(lambda: self._running == 0, seconds)
 
-    def unary(self, context: grpc.ServicerContext, use_case: Callable[[Call], Result]) -> Result:
-        with _as_status(context, ""), self._active():
+    def unary(
+        self, context: grpc.ServicerContext, use_case: Callable[[Call], Result], file_name: str = ""
+    ) -> Result:
+        with _as_status(context, file_name), self._active():
             return use_case(self._call(context, lambda _: None))
 
     def streaming(
-        self, context: grpc.ServicerContext, file: pb.File, use_case: Callable[[Call], Result]
-    ) -> Iterator[pb.Progress | Result]:
+        self, context: grpc.ServicerContext, use_case: Callable[[Call], Result], file_name: str = ""
+    ) -> Iterator[pb.Progress | pb.GrowthProgress | Result]:
         """The use case has its own thread, so it can store its findings after the client leaves."""
-        events: queue.SimpleQueue[Progress | tuple[Result] | Exception] = queue.SimpleQueue()
-        call = self._call(context, events.put)
+        events: queue.SimpleQueue[Report | tuple[Result] | Exception] = queue.SimpleQueue()
+        with _as_status(context, file_name):
+            call = self._call(context, events.put)
         started = time.monotonic()
 
         def run() -> None:
@@ -70,27 +82,24 @@ class Dispatcher:
                     events.put(error)
 
         threading.Thread(target=run, daemon=True).start()
-        while isinstance(event := events.get(), Progress):
-            yield pb.Progress(
-                stage=event.stage,
-                seconds=time.monotonic() - started,
-                count=event.count,
-                lower_bound=event.lower_bound,
-            )
-        with _as_status(context, file.name):
+        while isinstance(event := events.get(), Progress | GrowthProgress):
+            if isinstance(event, Progress):
+                yield pb.Progress(**vars(event), seconds=time.monotonic() - started)
+            else:
+                yield pb.GrowthProgress(**vars(event))
+        with _as_status(context, file_name):
             if isinstance(event, Exception):
                 raise event
         yield event[0]
 
-    def _call(self, context: grpc.ServicerContext, report: Callable[[Progress], None]) -> Call:
-        if self.stopping.is_set():
-            context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
+    def _call(self, context: grpc.ServicerContext, report: Callable[[Report], None]) -> Call:
         remaining = context.time_remaining()
         call = Call(
             report, self.stopping, math.inf if remaining is None else time.time() + remaining
         )
         if not context.add_callback(call.cancelled.set):
             call.cancelled.set()
+        call.require_uninterrupted()
         return call
 
     @contextmanager

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from grpc import ServicerContext
 
@@ -10,15 +11,18 @@ from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
-from tcountdb_server import messages
+from tcountdb_server import messages, synth_messages
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.dispatch import Dispatcher
 from tcountdb_server.use_cases import best
 from tcountdb_server.use_cases.decompose import decompose
+from tcountdb_server.use_cases.grow_table import grow_table
 from tcountdb_server.use_cases.optimize import optimize
 from tcountdb_server.use_cases.verify import verify
+from tcountdb_server.word_finder import WordFinder
 from tcountdb_storage import tables
 from tcountdb_storage.inputs import CIRCUIT
+from tcountdb_storage.layers import layer_sizes
 
 
 class Handlers(TCountDBServicer):
@@ -42,10 +46,10 @@ class Handlers(TCountDBServicer):
             )
             return messages.circuit_message(result)
 
-        for event in self._dispatcher.streaming(context, request.circuit, run):
+        for event in self._dispatcher.streaming(context, run, request.circuit.name):
             if isinstance(event, pb.Progress):
                 yield pb.OptimizeResponse(progress=event)
-            else:
+            elif isinstance(event, pb.CircuitResult):
                 yield pb.OptimizeResponse(result=event)
 
     def Decompose(
@@ -63,11 +67,45 @@ class Handlers(TCountDBServicer):
             )
             return messages.decomposition_message(result)
 
-        for event in self._dispatcher.streaming(context, request.tensor, run):
+        for event in self._dispatcher.streaming(context, run, request.tensor.name):
             if isinstance(event, pb.Progress):
                 yield pb.DecomposeResponse(progress=event)
-            else:
+            elif isinstance(event, pb.DecompositionResult):
                 yield pb.DecomposeResponse(result=event)
+
+    def Synth(self, request: pb.SynthRequest, context: ServicerContext) -> pb.SynthResponse:
+        def run(call: Call) -> pb.SynthResponse:
+            backend, response = self._backend, pb.SynthResponse()
+            options = synth_messages.options_from(backend, request.options)
+            root = request.root if request.HasField("root") else None
+            with WordFinder(backend, call) as finder:
+                synth_messages.answer(
+                    backend, call, finder, request.unitary, root, options, response.result
+                )
+            return response
+
+        name = "" if request.HasField("root") else request.unitary.file.name
+        return self._dispatcher.unary(context, run, name)
+
+    def SynthBatch(
+        self, request_iterator: Iterator[pb.SynthBatchRequest], context: ServicerContext
+    ) -> Iterator[pb.SynthBatchResponse]:
+        for request in request_iterator:
+            yield self._dispatcher.unary(
+                context, partial(synth_messages.answer_all, self._backend, request)
+            )
+
+    def GrowTable(
+        self, request: pb.GrowTableRequest, context: ServicerContext
+    ) -> Iterator[pb.GrowTableResponse]:
+        def run(call: Call) -> pb.TableLayers:
+            return pb.TableLayers(classes=grow_table(self._backend, call, request.depth))
+
+        for event in self._dispatcher.streaming(context, run):
+            if isinstance(event, pb.GrowthProgress):
+                yield pb.GrowTableResponse(progress=event)
+            elif isinstance(event, pb.TableLayers):
+                yield pb.GrowTableResponse(result=event)
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         def run(_: Call) -> pb.BestResponse:
@@ -96,6 +134,9 @@ class Handlers(TCountDBServicer):
         database = self._backend.database
 
         def run(_: Call) -> pb.StatusResponse:
+            with database.reading() as connection:
+                layers = layer_sizes(connection)
+            solved = database.count(tables.solved_classes)
             return pb.StatusResponse(
                 version=__version__,
                 compiled=is_compiled(),
@@ -106,7 +147,9 @@ class Handlers(TCountDBServicer):
                 targets=database.count(tables.targets),
                 decompositions=database.count(tables.decompositions),
                 circuits=database.count(tables.circuits),
-                proofs=database.count(tables.proofs),
+                proofs=database.count(tables.proofs) + solved,
+                table_layers=layers,
+                solved_classes=solved,
             )
 
         return self._dispatcher.unary(context, run)

@@ -19,7 +19,7 @@ from tcountdb_storage.inputs import CIRCUIT
 
 DEFAULT_SECONDS: Final = 10.0
 
-_FORMATS: Final = {f: pb.CircuitFormat.Value(f"CIRCUIT_FORMAT_{f.name}") for f in CircuitFormat}
+FORMATS: Final = {f: pb.CircuitFormat.Value(f"CIRCUIT_FORMAT_{f.name}") for f in CircuitFormat}
 _LAYOUTS: Final = {each: pb.TensorLayout.Value(f"TENSOR_LAYOUT_{each.name}") for each in Layout}
 
 Choice = TypeVar("Choice")
@@ -28,16 +28,20 @@ Number = TypeVar("Number", bound=int)
 
 def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
     require_t_cost(search.cost)
-    seconds = min(DEFAULT_SECONDS, limits.search_seconds)
-    if search.HasField("seconds"):
-        seconds = search.seconds
-    if math.isnan(seconds) or seconds < 0:
-        raise InputError(f"the search time must be 0 or more seconds, not {seconds}")
-    limits.check_search_seconds(seconds)
+    seconds = seconds_from(search, limits)
     methods = {method.value: method for method in Method}
     if search.method and search.method not in methods:
         raise InputError(f"unknown method '{search.method}'; the methods are {', '.join(methods)}")
     return Options(seconds, search.seed, search.fresh, methods.get(search.method, Method.DRIFT))
+
+
+def seconds_from(options: pb.SearchOptions | pb.SynthOptions, limits: Limits) -> float:
+    if not options.HasField("seconds"):
+        return min(DEFAULT_SECONDS, limits.search_seconds)
+    if math.isnan(options.seconds) or options.seconds < 0:
+        raise InputError(f"the search time must be 0 or more seconds, not {options.seconds}")
+    limits.check_search_seconds(options.seconds)
+    return options.seconds
 
 
 def require_t_cost(cost: int) -> None:
@@ -46,7 +50,7 @@ def require_t_cost(cost: int) -> None:
 
 
 def format_from(number: int) -> CircuitFormat | None:
-    return _choice(number, _FORMATS, "circuit format")
+    return _choice(number, FORMATS, "circuit format")
 
 
 def layout_from(number: int) -> Layout | None:
@@ -79,7 +83,7 @@ def circuit_message(result: Optimized) -> pb.CircuitResult:
     return pb.CircuitResult(
         counts=counts_message(result.counts),
         circuit=result.written.text,
-        format=_FORMATS[result.written.format],
+        format=FORMATS[result.written.format],
         input_t_count=result.input_t_count,
         qubits=result.stored.qubits,
         ancillas=result.stored.ancillas,

@@ -8,8 +8,9 @@ from tcountdb_compute.phase.plan import Order
 from tcountdb_compute.verify.proof import Step
 from tcountdb_server.calls import Backend, Call, Progress
 from tcountdb_server.solver import Solver
-from tcountdb_server.tasks import circuits
+from tcountdb_server.tasks import circuits, pairs
 from tcountdb_server.tasks.parcel import Parcel
+from tcountdb_server.word_finder import SynthOptions, WordFinder
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Rounds:
     def __init__(
         self, backend: Backend, solver: Solver, call: Call, source: circuits.Source
     ) -> None:
+        self._backend = backend
         self._workers = backend.workers
         self._solver = solver
         self._call = call
@@ -35,9 +37,18 @@ class Rounds:
         self._draft = source.draft
         self._steps: list[Parcel[Step]] = []
         self._bounds: list[int] = []
+        self._deadline = 0.0
+        self._exact_bound: int | None = None  # for a circuit on two qubits, without ancillas
 
     def run(self, ancillas: int, seconds: float) -> Outcome:
-        deadline = time.time() + seconds
+        deadline = self._deadline = time.time() + seconds
+        if self._draft.is_one_run and self._draft.t_count:
+            self._shorten_runs(
+                self._workers.run(circuits.plan, self._draft, 0, Order.GIVEN),
+                seconds / (2 if ancillas else 1),
+            )
+            if ancillas == 0 or self._draft.t_count == 0:
+                return Outcome(self._steps, self._exact_bound or 0)
         if self._draft.kept:
             # A gate can belong before or after a kept instruction. This round tries after.
             self._finish(self._plan(0, Order.LATE), 0.0)
@@ -65,8 +76,42 @@ class Rounds:
     def _plan(self, ancillas: int, order: Order) -> circuits.Round:
         self._call.require_client()
         planned = self._workers.run(circuits.plan, self._draft, ancillas, order)
+        seconds = max(0.0, self._deadline - time.time()) / 3
+        if (
+            planned.has_long_runs
+            and self._exact_bound is None
+            and self._shorten_runs(planned, seconds)
+        ):
+            self._bounds.clear()  # they were those of other tensors
+            return self._plan(ancillas, order)
         self._bounds.append(planned.lower_bound)
         return planned
+
+    def _shorten_runs(self, planned: circuits.Round, seconds: float) -> bool:
+        """Merge rotations, then synthesise runs on two wires exactly. True if the T-count fell."""
+        draft, merging = self._workers.run(circuits.apply, self._draft, planned.plan, {})
+        steps = [merging]
+        runs = self._workers.run(pairs.find, draft)
+        words: dict[int, list[int]] = {}
+        deadline = time.time() + seconds
+        with WordFinder(self._backend, self._call) as finder:
+            for place, (number, problem) in enumerate(runs.problems.items()):
+                self._call.require_client()
+                share = max(0.0, deadline - time.time()) / (len(runs.problems) - place)
+                found, stored = finder.find(problem, SynthOptions(share, self._solver.fresh))
+                self._solver.note(from_database=stored)
+                if len(found.word) < runs.t_counts[number]:
+                    words[number] = found.word
+                if draft.is_one_run:
+                    self._exact_bound = found.lower_bound
+        if words:
+            draft, replacing = self._workers.run(pairs.apply, draft, runs, words)
+            steps.append(replacing)
+        if not words and not (draft.is_one_run and draft.t_count < self._draft.t_count):
+            return False
+        self._draft = draft
+        self._steps += steps
+        return True
 
     def _finish(self, planned: circuits.Round, seconds: float) -> bool:
         """Decompose and rebuild. True if the T-count fell; otherwise the round is dropped."""

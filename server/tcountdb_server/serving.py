@@ -17,6 +17,8 @@ from tcountdb_server.calls import Backend
 from tcountdb_server.dispatch import Dispatcher
 from tcountdb_server.handlers import Handlers
 from tcountdb_server.settings import Settings, StartError
+from tcountdb_server.table_index import TableIndex
+from tcountdb_server.use_cases.grow_table import start_table
 from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database, StorageError
 
@@ -29,6 +31,7 @@ def serve(settings: Settings, workers: Workers) -> None:
     """Return when a client, a signal or the idle timer stops the server."""
     try:
         database = Database(settings.home / "tcountdb.duckdb")
+        start_table(database)
     except StorageError as error:
         raise StartError(str(error)) from None
     with closing(database):
@@ -47,7 +50,9 @@ def serve(settings: Settings, workers: Workers) -> None:
                 ("grpc.max_send_message_length", -1),
             ],
         )
-        handlers = Handlers(Backend(database, workers, settings.limits), dispatcher)
+        handlers = Handlers(
+            Backend(database, workers, settings.limits, TableIndex(database)), dispatcher
+        )
         tcountdb_pb2_grpc.add_TCountDBServicer_to_server(handlers, server)
         checks = health.HealthServicer()
         checks.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)

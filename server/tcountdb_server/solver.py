@@ -39,6 +39,15 @@ class Solver:
         self._call = call
         self._stored_costs: dict[str, int] = {}
 
+    @property
+    def fresh(self) -> bool:
+        return self._options.fresh
+
+    def note(self, from_database: bool) -> None:
+        """Count a result that the request got elsewhere."""
+        self.used_database |= from_database
+        self.searched |= not from_database
+
     def solve(
         self, targets: dict[str, Target], seconds: float, on_progress: Callable[[], None]
     ) -> None:

@@ -17,6 +17,8 @@ from sqlalchemy.exc import DBAPIError
 import tcountdb_migrations
 
 _ROWS_PER_INSERT: Final = 500
+# Left alone, DuckDB would cache every block of a large table that it has touched.
+_MEMORY_LIMIT: Final = "1GB"
 
 # DuckDB tries to import pandas for every parameter that it binds. Where pandas is absent, each try
 # searches the whole path, which makes inserts ten times slower. This entry fails it at once.
@@ -37,7 +39,9 @@ class Database:
         self.path = path
         self._engine = create_engine(
             URL.create("duckdb", database=str(path)),
-            connect_args={"config": {"autoinstall_known_extensions": False}},
+            connect_args={
+                "config": {"autoinstall_known_extensions": False, "memory_limit": _MEMORY_LIMIT}
+            },
             max_overflow=-1,
         )
         self._write_lock = threading.Lock()
@@ -102,6 +106,9 @@ def _revision(connection: Connection) -> str | None:
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Mapping[str, object]]) -> None:
     """Many rows a statement, since DuckDB plans each statement anew."""
+    if len(rows) == 1:
+        connection.execute(insert(table), rows[0])  # SQLAlchemy caches only this form
+        return
     for start in range(0, len(rows), _ROWS_PER_INSERT):
         connection.execute(insert(table).values(rows[start : start + _ROWS_PER_INSERT]))
 

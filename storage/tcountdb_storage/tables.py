@@ -103,3 +103,47 @@ inputs = Table(
     Column("content", LargeBinary, nullable=False),
     Column("received", DateTime, nullable=False),
 )
+
+table_layers = Table(
+    "table_layers",
+    metadata,
+    Column("depth", Integer, primary_key=True, autoincrement=False),
+    Column("classes", BigInteger, nullable=False),
+    Column("checksum", BigInteger, nullable=False),
+    Column("completed", DateTime, nullable=False),
+)
+
+table_classes = Table(
+    "table_classes",
+    metadata,
+    Column("depth", Integer, nullable=False),
+    Column("key", BigInteger, nullable=False),
+    Column("path", BigInteger, nullable=False),
+)
+
+# Exists only while a layer grows.
+table_candidates = table_classes.to_metadata(MetaData(), name="table_candidates")
+
+solved_classes = Table(
+    "solved_classes",
+    metadata,
+    Column("id", String, nullable=False),
+    Column("key", BigInteger, nullable=False),
+    Column("word", LargeBinary, nullable=False),
+    Column("lower_bound", Integer, nullable=False),
+    Column("argument", String, nullable=False),
+    Column("method", String, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("checker_version", Integer, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("name", String, nullable=False),
+    Column("stage", String, nullable=False),
+    Column("done", Integer, nullable=False),
+    Column("total", Integer, nullable=False),
+    Column("reached", DateTime, nullable=False),
+)

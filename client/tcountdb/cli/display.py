@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Final
 
 from tcountdb.cli import files
-from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record
+from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record, SynthResult
 
 _WITNESS_FIELDS: Final = ("circuit", "parities")
 _CSV_FIELDS: Final = [
@@ -62,9 +62,9 @@ def fields(rows: Sequence[tuple[str, object]]) -> str:
     return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
 
 
-def standing(counts: Counts) -> list[tuple[str, object]]:
+def standing(counts: Counts, scope: str = " for this tensor") -> list[tuple[str, object]]:
     origin = "from the database" if counts.source == "database" else "found by search"
-    met = " (met: optimal for this tensor)" if counts.optimal else ""
+    met = f" (met: optimal{scope})" if counts.optimal else ""
     return [
         ("lower bound", f"{counts.lower_bound}{met}"),
         ("result", f"{'verified' if counts.verified else 'unchecked'}, {origin}"),
@@ -72,7 +72,7 @@ def standing(counts: Counts) -> list[tuple[str, object]]:
 
 
 def circuit_summary(result: CircuitResult) -> str:
-    bound, verdict = standing(result)
+    bound, verdict = standing(result, "") if result.qubits <= 2 else standing(result)
     ancillas = f" ({result.ancillas} ancillas)" if result.ancillas else ""
     return fields(
         [
@@ -84,6 +84,20 @@ def circuit_summary(result: CircuitResult) -> str:
             verdict,
         ]
     )
+
+
+def synth_summary(result: SynthResult) -> str:
+    bound, verdict = standing(result, "")
+    before = "" if result.input_t_count is None else f"{result.input_t_count} -> "
+    rows: list[tuple[str, object]] = [
+        ("T-count", f"{before}{result.t_count}"),
+        (bound[0], f"{bound[1]}, by the {result.argument}"),
+        ("two-qubit gates", result.two_qubit_gates),
+        ("global phase", f"{result.global_phase:.12g}"),
+        verdict,
+    ]
+    prefix = f"\n\nbefore the root:\n{result.prefix.rstrip()}" if result.prefix else ""
+    return fields(rows) + prefix
 
 
 def record_table(records: Sequence[Record]) -> str:
@@ -113,19 +127,23 @@ def print_csv(records: Sequence[Record]) -> None:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Progress], None] | None]:
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
     """A callback that keeps one line of standard error up to date, if that is a terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda _: None
         return
     from rich.console import Console
 
-    with Console(stderr=True).status("starting") as line:
+    with Console(stderr=True).status(text) as line:
+        yield line.update
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None]]:
+    with status_line("starting") as update:
 
         def show(progress: Progress) -> None:
             bound = f", bound {progress.lower_bound}" if progress.lower_bound else ""
-            line.update(
-                f"{progress.stage}: T-count {progress.count}{bound}, {progress.seconds:.0f} s"
-            )
+            update(f"{progress.stage}: T-count {progress.count}{bound}, {progress.seconds:.0f} s")
 
         yield show

@@ -6,13 +6,14 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tcountdb.cli import records, searches, service
+from tcountdb.cli import records, searches, service, two_qubits
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
     searches.optimize,
+    two_qubits.synth,
     searches.decompose,
     records.best,
     records.verify,
@@ -21,6 +22,9 @@ for command in (
     service.stop,
 ):
     app.command()(command)
+grow = typer.Typer(help="Grow the database offline.")
+grow.command()(two_qubits.table)
+app.add_typer(grow, name="grow")
 
 
 def _print_version(wanted: bool) -> None:

@@ -8,6 +8,7 @@ from typing import Final
 
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.plain_qasm2 import read_plain_qasm2
 from tcountdb_compute.formats.qasm_writer import write_qasm
 from tcountdb_compute.formats.qc import read_qc, write_qc
 from tcountdb_compute.formats.text import decode, line_of
@@ -34,7 +35,12 @@ class CircuitFile:
 
 def read_circuit(content: bytes, limits: Limits) -> CircuitFile:
     limits.check_input_bytes(len(content))
-    text = decode(content)
+    return parse_circuit(decode(content), limits)
+
+
+def parse_circuit(text: str, limits: Limits) -> CircuitFile:
+    if plain := read_plain_qasm2(text, limits):
+        return CircuitFile(plain, CircuitFormat.QASM2, [])
     file_format = _recognise(text)
     warnings: list[str] = []
     # The OpenQASM readers load Qiskit, which takes longer than most requests.
@@ -58,8 +64,12 @@ def write_circuit(circuit: Circuit, file_format: CircuitFormat) -> tuple[str, fl
     else:
         text = write_qasm(circuit, 2 if file_format is CircuitFormat.QASM2 else 3)
         phase = circuit.global_phase
+    return text, principal_phase(phase)
+
+
+def principal_phase(phase: float) -> float:
     phase = math.remainder(phase, math.tau)
-    return text, math.pi if phase == -math.pi else phase + 0.0
+    return math.pi if phase == -math.pi else phase + 0.0
 
 
 def _recognise(text: str) -> CircuitFormat:

@@ -1,17 +1,13 @@
 """Tensors in NumPy files: dense, as index triples, or as a parity matrix."""
 
-import io
-import math
-import zipfile
-import zlib
 from enum import Enum
-from typing import IO, Any, Final
+from typing import Any, Final
 
 import numpy as np
-from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.arrays import read_array
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.waring.slices import decompose_by_slices
 from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_entries, tensor_of_parities
@@ -32,7 +28,7 @@ def read_tensor(
 ) -> tuple[SignatureTensor, list[int]]:
     """The tensor and some decomposition of it."""
     limits.check_input_bytes(len(content))
-    array = _load(content, key, limits)
+    array = read_array(content, key, limits)
     if array.dtype.kind not in "biuf" or not np.isfinite(array).all() or (array % 1).any():
         raise InputError("the array must hold whole numbers")
     is_binary = bool(((array == 0) | (array == 1)).all())
@@ -53,35 +49,6 @@ def read_tensor(
     limits.check_tensor_dimension(max(shape))
     tensor = _from_triples(shape, triples.astype(np.int64), layout, limits)
     return tensor, decompose_by_slices(tensor)
-
-
-def _load(content: bytes, key: str, limits: Limits) -> NDArray[Any]:
-    try:
-        if not content.startswith(b"PK"):
-            return _read_npy(io.BytesIO(content), limits)
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = {name.removesuffix(".npy"): name for name in archive.namelist()}
-            if not key and len(members) == 1:
-                (key,) = members
-            if key not in members:
-                names = ", ".join(sorted(members)[:8]) + (", ..." if len(members) > 8 else "")
-                raise InputError(f"name an array of the archive with --key: {names}")
-            with archive.open(members[key]) as member:
-                return _read_npy(member, limits)
-    except (EOFError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"not a readable NumPy .npy or .npz file: {error}") from None
-
-
-def _read_npy(stream: IO[bytes], limits: Limits) -> NDArray[Any]:
-    """Read the header first, so that nothing is allocated or unpickled on its word."""
-    major, _ = npy.read_magic(stream)
-    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
-    shape, _, dtype = read_header(stream)
-    if dtype.hasobject:
-        raise InputError("the array holds Python objects, which are never unpickled")
-    limits.check_input_bytes(math.prod(shape) * dtype.itemsize)
-    stream.seek(0)
-    return npy.read_array(stream, allow_pickle=False)
 
 
 def _from_parities(

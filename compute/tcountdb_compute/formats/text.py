@@ -28,7 +28,13 @@ def decode(content: bytes) -> str:
         text = content.decode(_wide_encoding(content) or "utf-8")
     except UnicodeDecodeError:
         text = content.decode("latin-1")
-    text = re.sub(r"\r*\n|\r", "\n", text).translate(_LOOKALIKES).rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub(
+            r"\r+\n?", lambda end: "\n" * (1 if end[0][-1] == "\n" else len(end[0])), text
+        )
+    if not text.isascii() or "\f" in text:
+        text = text.translate(_LOOKALIKES)
+    text = text.rstrip("\x1a")
     if "\0" in text:
         line = line_of(text, text.index("\0"))
         raise InputError(f"line {line}: this is binary data, not text")

@@ -28,7 +28,7 @@ class _Change:
 
 
 def rebuild(plan: Plan, decompositions: dict[str, list[int]]) -> Step:
-    """The round's circuit with its proof, given the best known parities of each target."""
+    """The round's circuit with its proof, given the best known parities of some targets."""
     step = Step([], [], [], [])
     for piece in plan.pieces:
         if piece.wires:
@@ -77,7 +77,11 @@ class _PieceBuilder:
 
     def _choose(self, rotations: Rotations, decompositions: dict[str, list[int]]) -> list[_Change]:
         """Take blocks in order of their savings, as far as they leave each other alone."""
-        options = [(c, decompositions[c.target]) for c in self.piece.candidates]
+        options = [
+            (c, decompositions[c.target])
+            for c in self.piece.candidates
+            if c.target in decompositions
+        ]
         options.sort(key=lambda option: len(option[1]) - len(option[0].block.members))
         chosen: list[Block] = []
         changes: list[_Change] = []

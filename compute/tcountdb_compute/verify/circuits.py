@@ -30,6 +30,7 @@ from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.miter import phase_of_identity
 from tcountdb_compute.verify.path_sum import phase_between
 from tcountdb_compute.verify.proof import CircuitProof, Replacement, Step, Substitution
+from tcountdb_compute.verify.unitaries import phase_to_circuit
 
 _WIRE_COUNTS: Final = {**dict.fromkeys(range(1, 8), 1), H: 1, X: 1, CX: 2, CZ: 2, CCZ: 3}
 
@@ -147,7 +148,12 @@ def _check_piece(old: list[Gate], new: list[Gate], qubits: int) -> int:
     _require_unitary(old + new, qubits)
     miter = expand_ccz(old) + inverse(expand_ccz(new))
     labels = {wire: index for index, wire in enumerate(active_wires(miter))}
-    return phase_of_identity(relabel(miter, labels), len(labels))
+    try:
+        return phase_of_identity(relabel(miter, labels), len(labels))
+    except CheckError:
+        if len(labels) > 2:
+            raise
+    return phase_to_circuit(relabel(old, labels), relabel(new, labels))
 
 
 def _check_block(output: list[Gate], replacement: Replacement, qubits: int) -> int:

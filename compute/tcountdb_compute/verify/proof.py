@@ -51,7 +51,7 @@ class Step:
 
     Taken in `order`, the previous gates fall into pieces, and so does `output`. `cuts` gives the
     end of each piece in both. With the references in place, the two sides of a piece differ only
-    by merged rotations and Clifford identities.
+    by merged rotations and Clifford identities, or lie on two wires and have one matrix.
     """
 
     order: list[int]

@@ -4,8 +4,9 @@ isort:skip_file
 The tcountdb service: cheapest known Clifford+T circuits and tensor decompositions.
 
 Three words have a fixed meaning. A result is *verified* when the server holds a witness and its
-checker passed it. A *lower bound* is proved for the decompositions of a signature tensor. A
-result is *optimal* when its verified count equals that bound.
+checker passed it. A *lower bound* is proved: on two qubits for every circuit without ancillas,
+and otherwise for the decompositions of a signature tensor. A result is *optimal* when its
+verified count equals that bound.
 
 Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
@@ -132,6 +133,32 @@ TENSOR_LAYOUT_ROWS: TensorLayout.ValueType  # 4
 TENSOR_LAYOUT_COLUMNS: TensorLayout.ValueType  # 5
 """A parity matrix with one column for each T gate."""
 Global___TensorLayout: _TypeAlias = TensorLayout  # noqa: Y015
+
+class _BoundArgument:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BoundArgumentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BoundArgument.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BOUND_ARGUMENT_UNSPECIFIED: _BoundArgument.ValueType  # 0
+    BOUND_ARGUMENT_TABLE: _BoundArgument.ValueType  # 1
+    """The class lies in that layer of the table."""
+    BOUND_ARGUMENT_MINORS: _BoundArgument.ValueType  # 2
+    """It is the denominator exponent of the 3 x 3 minors of the image in SO(6)."""
+    BOUND_ARGUMENT_SEARCH: _BoundArgument.ValueType  # 3
+    """A search has ruled out all cheaper ones."""
+
+class BoundArgument(_BoundArgument, metaclass=_BoundArgumentEnumTypeWrapper):
+    """Why no circuit is cheaper than a lower bound."""
+
+BOUND_ARGUMENT_UNSPECIFIED: BoundArgument.ValueType  # 0
+BOUND_ARGUMENT_TABLE: BoundArgument.ValueType  # 1
+"""The class lies in that layer of the table."""
+BOUND_ARGUMENT_MINORS: BoundArgument.ValueType  # 2
+"""It is the denominator exponent of the 3 x 3 minors of the image in SO(6)."""
+BOUND_ARGUMENT_SEARCH: BoundArgument.ValueType  # 3
+"""A search has ruled out all cheaper ones."""
+Global___BoundArgument: _TypeAlias = BoundArgument  # noqa: Y015
 
 class _RecordKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -264,8 +291,9 @@ class Counts(_message.Message):
     toffoli_count: _builtins.int
     """Toffoli and CCZ gates that the result holds."""
     lower_bound: _builtins.int
-    """No decomposition of the signature tensor is cheaper. For a circuit this is the tensor that it
-    has with a gadget for every internal Hadamard; another circuit may have another tensor.
+    """On one or two qubits without ancillas, no circuit is cheaper. Otherwise no decomposition of the
+    signature tensor is. For a circuit that is the tensor which it has with a gadget for every
+    internal Hadamard; another circuit may have another tensor.
     """
     optimal: _builtins.bool
     """The count equals the lower bound."""
@@ -530,6 +558,410 @@ class DecompositionResult(_message.Message):
 Global___DecompositionResult: _TypeAlias = DecompositionResult  # noqa: Y015
 
 @_typing.final
+class ComplexMatrix(_message.Message):
+    """A 2 x 2 or 4 x 4 matrix, row by row, at any global phase."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REAL_FIELD_NUMBER: _builtins.int
+    IMAG_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def real(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def imag(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Empty for a real matrix."""
+
+    def __init__(
+        self,
+        *,
+        real: _abc.Iterable[_builtins.float] | None = ...,
+        imag: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["imag", b"imag", "real", b"real"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComplexMatrix: _TypeAlias = ComplexMatrix  # noqa: Y015
+
+@_typing.final
+class ExactMatrix(_message.Message):
+    """A 2 x 2 or 4 x 4 matrix, row by row. With w = exp(i pi/4), four coefficients a, b, c, d give the
+    entry (a + b w + c w^2 + d w^3) / sqrt2^sqrt2_exponent. Larger numbers go in a JSON file.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COEFFICIENTS_FIELD_NUMBER: _builtins.int
+    SQRT2_EXPONENT_FIELD_NUMBER: _builtins.int
+    sqrt2_exponent: _builtins.int
+    @_builtins.property
+    def coefficients(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        coefficients: _abc.Iterable[_builtins.int] | None = ...,
+        sqrt2_exponent: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["coefficients", b"coefficients", "sqrt2_exponent", b"sqrt2_exponent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExactMatrix: _TypeAlias = ExactMatrix  # noqa: Y015
+
+@_typing.final
+class Unitary(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILE_FIELD_NUMBER: _builtins.int
+    MATRIX_FIELD_NUMBER: _builtins.int
+    EXACT_FIELD_NUMBER: _builtins.int
+    BIG_ENDIAN_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    big_endian: _builtins.bool
+    """Whether qubit 0 is the high bit of a matrix index. By default it is the low bit, as in Qiskit."""
+    tolerance: _builtins.float
+    """How far a floating-point entry may be from its exact value. If 0, what the file's precision
+    calls for, and at least 1e-11.
+    """
+    @_builtins.property
+    def file(self) -> Global___File:
+        """A circuit, or a matrix as .npy, JSON or text."""
+
+    @_builtins.property
+    def matrix(self) -> Global___ComplexMatrix: ...
+    @_builtins.property
+    def exact(self) -> Global___ExactMatrix: ...
+    def __init__(
+        self,
+        *,
+        file: Global___File | None = ...,
+        matrix: Global___ComplexMatrix | None = ...,
+        exact: Global___ExactMatrix | None = ...,
+        big_endian: _builtins.bool = ...,
+        tolerance: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["exact", b"exact", "file", b"file", "form", b"form", "matrix", b"matrix"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["big_endian", b"big_endian", "exact", b"exact", "file", b"file", "form", b"form", "matrix", b"matrix", "tolerance", b"tolerance"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_form: _TypeAlias = _typing.Literal["file", "matrix", "exact"]  # noqa: Y015
+    _WhichOneofArgType_form: _TypeAlias = _typing.Literal["form", b"form"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_form) -> _WhichOneofReturnType_form | None: ...
+
+Global___Unitary: _TypeAlias = Unitary  # noqa: Y015
+
+@_typing.final
+class SynthOptions(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SECONDS_FIELD_NUMBER: _builtins.int
+    FRESH_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    seconds: _builtins.float
+    """The most seconds to search for each unitary; 10 if absent."""
+    fresh: _builtins.bool
+    """Ignore the classes solved past the table."""
+    method: _builtins.str
+    """"search", the default, or "mitm" for plain meet-in-the-middle without the table."""
+    output_format: Global___CircuitFormat.ValueType
+    def __init__(
+        self,
+        *,
+        seconds: _builtins.float | None = ...,
+        fresh: _builtins.bool = ...,
+        method: _builtins.str = ...,
+        output_format: Global___CircuitFormat.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "fresh", b"fresh", "method", b"method", "output_format", b"output_format", "seconds", b"seconds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
+
+Global___SynthOptions: _TypeAlias = SynthOptions  # noqa: Y015
+
+@_typing.final
+class SynthRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNITARY_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    ROOT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def unitary(self) -> Global___Unitary: ...
+    @_builtins.property
+    def options(self) -> Global___SynthOptions: ...
+    @_builtins.property
+    def root(self) -> Global___Unitary:
+        """If present, find by meet-in-the-middle the fewest T gates that must follow this root, given
+        any Clifford before it, to make the unitary.
+        """
+
+    def __init__(
+        self,
+        *,
+        unitary: Global___Unitary | None = ...,
+        options: Global___SynthOptions | None = ...,
+        root: Global___Unitary | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "root", b"root", "unitary", b"unitary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "root", b"root", "unitary", b"unitary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SynthRequest: _TypeAlias = SynthRequest  # noqa: Y015
+
+@_typing.final
+class SynthResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def result(self) -> Global___SynthResult: ...
+    def __init__(
+        self,
+        *,
+        result: Global___SynthResult | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SynthResponse: _TypeAlias = SynthResponse  # noqa: Y015
+
+@_typing.final
+class SynthResult(_message.Message):
+    """A circuit without ancillas, checked against the input in exact arithmetic."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNTS_FIELD_NUMBER: _builtins.int
+    CIRCUIT_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    INPUT_T_COUNT_FIELD_NUMBER: _builtins.int
+    QUBITS_FIELD_NUMBER: _builtins.int
+    TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
+    GLOBAL_PHASE_FIELD_NUMBER: _builtins.int
+    ARGUMENT_FIELD_NUMBER: _builtins.int
+    PREFIX_FIELD_NUMBER: _builtins.int
+    circuit: _builtins.str
+    format: Global___CircuitFormat.ValueType
+    input_t_count: _builtins.int
+    """Absent unless the input was a Clifford+T circuit."""
+    qubits: _builtins.int
+    two_qubit_gates: _builtins.int
+    global_phase: _builtins.float
+    """In radians: the input equals exp(i * global_phase) times the output."""
+    argument: Global___BoundArgument.ValueType
+    prefix: _builtins.str
+    """With a root: the Clifford circuit before it. The output is this, the root, and then `circuit`."""
+    @_builtins.property
+    def counts(self) -> Global___Counts: ...
+    def __init__(
+        self,
+        *,
+        counts: Global___Counts | None = ...,
+        circuit: _builtins.str = ...,
+        format: Global___CircuitFormat.ValueType = ...,
+        input_t_count: _builtins.int | None = ...,
+        qubits: _builtins.int = ...,
+        two_qubit_gates: _builtins.int = ...,
+        global_phase: _builtins.float = ...,
+        argument: Global___BoundArgument.ValueType = ...,
+        prefix: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "counts", b"counts", "input_t_count", b"input_t_count"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "argument", b"argument", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_t_count", b"input_t_count", "prefix", b"prefix", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__input_t_count: _TypeAlias = _typing.Literal["input_t_count"]  # noqa: Y015
+    _WhichOneofArgType__input_t_count: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__input_t_count) -> _WhichOneofReturnType__input_t_count | None: ...
+
+Global___SynthResult: _TypeAlias = SynthResult  # noqa: Y015
+
+@_typing.final
+class SynthBatchRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNITARIES_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def unitaries(self) -> _containers.RepeatedCompositeFieldContainer[Global___Unitary]: ...
+    @_builtins.property
+    def options(self) -> Global___SynthOptions: ...
+    def __init__(
+        self,
+        *,
+        unitaries: _abc.Iterable[Global___Unitary] | None = ...,
+        options: Global___SynthOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "unitaries", b"unitaries"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SynthBatchRequest: _TypeAlias = SynthBatchRequest  # noqa: Y015
+
+@_typing.final
+class SynthBatchResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcomes(self) -> _containers.RepeatedCompositeFieldContainer[Global___SynthOutcome]:
+        """One for each unitary of the request."""
+
+    def __init__(
+        self,
+        *,
+        outcomes: _abc.Iterable[Global___SynthOutcome] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SynthBatchResponse: _TypeAlias = SynthBatchResponse  # noqa: Y015
+
+@_typing.final
+class SynthOutcome(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESULT_FIELD_NUMBER: _builtins.int
+    INPUT_ERROR_FIELD_NUMBER: _builtins.int
+    input_error: _builtins.str
+    """Why this unitary was refused. The others are still answered."""
+    @_builtins.property
+    def result(self) -> Global___SynthResult: ...
+    def __init__(
+        self,
+        *,
+        result: Global___SynthResult | None = ...,
+        input_error: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["input_error", b"input_error", "outcome", b"outcome", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["input_error", b"input_error", "outcome", b"outcome", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["result", "input_error"]  # noqa: Y015
+    _WhichOneofArgType_outcome: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_outcome) -> _WhichOneofReturnType_outcome | None: ...
+
+Global___SynthOutcome: _TypeAlias = SynthOutcome  # noqa: Y015
+
+@_typing.final
+class GrowTableRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEPTH_FIELD_NUMBER: _builtins.int
+    depth: _builtins.int
+    """The T-count of the last layer wanted, up to 15."""
+    def __init__(
+        self,
+        *,
+        depth: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth", b"depth"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowTableRequest: _TypeAlias = GrowTableRequest  # noqa: Y015
+
+@_typing.final
+class GrowTableResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___GrowthProgress: ...
+    @_builtins.property
+    def result(self) -> Global___TableLayers: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___GrowthProgress | None = ...,
+        result: Global___TableLayers | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
+
+Global___GrowTableResponse: _TypeAlias = GrowTableResponse  # noqa: Y015
+
+@_typing.final
+class GrowthProgress(_message.Message):
+    """The parts that are done have been stored."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEPTH_FIELD_NUMBER: _builtins.int
+    STAGE_FIELD_NUMBER: _builtins.int
+    DONE_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    depth: _builtins.int
+    stage: _builtins.str
+    """"expanding", then "sifting"."""
+    done: _builtins.int
+    total: _builtins.int
+    def __init__(
+        self,
+        *,
+        depth: _builtins.int = ...,
+        stage: _builtins.str = ...,
+        done: _builtins.int = ...,
+        total: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth", b"depth", "done", b"done", "stage", b"stage", "total", b"total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowthProgress: _TypeAlias = GrowthProgress  # noqa: Y015
+
+@_typing.final
+class TableLayers(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLASSES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def classes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The classes of each complete layer, by T-count from 0."""
+
+    def __init__(
+        self,
+        *,
+        classes: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["classes", b"classes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TableLayers: _TypeAlias = TableLayers  # noqa: Y015
+
+@_typing.final
 class BestRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -736,6 +1168,7 @@ class StatusResponse(_message.Message):
     CIRCUITS_FIELD_NUMBER: _builtins.int
     PROOFS_FIELD_NUMBER: _builtins.int
     TABLE_LAYERS_FIELD_NUMBER: _builtins.int
+    SOLVED_CLASSES_FIELD_NUMBER: _builtins.int
     version: _builtins.str
     compiled: _builtins.bool
     """Whether the kernels run as compiled extensions."""
@@ -749,6 +1182,8 @@ class StatusResponse(_message.Message):
     decompositions: _builtins.int
     circuits: _builtins.int
     proofs: _builtins.int
+    solved_classes: _builtins.int
+    """Stored results for two-qubit classes past the table."""
     @_builtins.property
     def table_layers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The classes of two-qubit unitaries in each complete table layer, by T-count from 0."""
@@ -767,10 +1202,11 @@ class StatusResponse(_message.Message):
         circuits: _builtins.int = ...,
         proofs: _builtins.int = ...,
         table_layers: _abc.Iterable[_builtins.int] | None = ...,
+        solved_classes: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "compiled", b"compiled", "database", b"database", "decompositions", b"decompositions", "pid", b"pid", "proofs", b"proofs", "table_layers", b"table_layers", "targets", b"targets", "uptime_seconds", b"uptime_seconds", "version", b"version", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "compiled", b"compiled", "database", b"database", "decompositions", b"decompositions", "pid", b"pid", "proofs", b"proofs", "solved_classes", b"solved_classes", "table_layers", b"table_layers", "targets", b"targets", "uptime_seconds", b"uptime_seconds", "version", b"version", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

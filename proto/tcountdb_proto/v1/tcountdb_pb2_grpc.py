@@ -44,6 +44,21 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeResponse.FromString,
                 _registered_method=True)
+        self.Synth = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Synth',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthResponse.FromString,
+                _registered_method=True)
+        self.SynthBatch = channel.stream_stream(
+                '/tcountdb.v1.TCountDB/SynthBatch',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchResponse.FromString,
+                _registered_method=True)
+        self.GrowTable = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/GrowTable',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.FromString,
+                _registered_method=True)
         self.Best = channel.unary_unary(
                 '/tcountdb.v1.TCountDB/Best',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestRequest.SerializeToString,
@@ -79,6 +94,29 @@ class TCountDBServicer:
 
     def Decompose(self, request, context):
         """Decomposes a signature tensor. The stream behaves as that of Optimize.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Synth(self, request, context):
+        """Finds the circuit with fewest T gates for a unitary on one or two qubits. When time runs out it
+        gives the best circuit found, with a lower bound.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SynthBatch(self, request_iterator, context):
+        """The same for many unitaries: one response for each request, in order.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GrowTable(self, request, context):
+        """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
+        that is cut short, in any way, is continued by the next.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -124,6 +162,21 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.Decompose,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeResponse.SerializeToString,
+            ),
+            'Synth': grpc.unary_unary_rpc_method_handler(
+                    servicer.Synth,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthResponse.SerializeToString,
+            ),
+            'SynthBatch': grpc.stream_stream_rpc_method_handler(
+                    servicer.SynthBatch,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchResponse.SerializeToString,
+            ),
+            'GrowTable': grpc.unary_stream_rpc_method_handler(
+                    servicer.GrowTable,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.SerializeToString,
             ),
             'Best': grpc.unary_unary_rpc_method_handler(
                     servicer.Best,
@@ -200,6 +253,87 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/Decompose',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.DecomposeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Synth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Synth',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SynthBatch(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tcountdb.v1.TCountDB/SynthBatch',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SynthBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GrowTable(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/GrowTable',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.FromString,
             options,
             channel_credentials,
             insecure,

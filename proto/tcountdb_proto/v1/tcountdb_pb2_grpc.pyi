@@ -4,8 +4,9 @@ isort:skip_file
 The tcountdb service: cheapest known Clifford+T circuits and tensor decompositions.
 
 Three words have a fixed meaning. A result is *verified* when the server holds a witness and its
-checker passed it. A *lower bound* is proved for the decompositions of a signature tensor. A
-result is *optimal* when its verified count equals that bound.
+checker passed it. A *lower bound* is proved: on two qubits for every circuit without ancillas,
+and otherwise for the decompositions of a signature tensor. A result is *optimal* when its
+verified count equals that bound.
 
 Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
@@ -49,6 +50,16 @@ class TCountDBStub:
     """
     Decompose: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.DecomposeRequest, _tcountdb_pb2.DecomposeResponse]
     """Decomposes a signature tensor. The stream behaves as that of Optimize."""
+    Synth: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.SynthRequest, _tcountdb_pb2.SynthResponse]
+    """Finds the circuit with fewest T gates for a unitary on one or two qubits. When time runs out it
+    gives the best circuit found, with a lower bound.
+    """
+    SynthBatch: _grpc.StreamStreamMultiCallable[_tcountdb_pb2.SynthBatchRequest, _tcountdb_pb2.SynthBatchResponse]
+    """The same for many unitaries: one response for each request, in order."""
+    GrowTable: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.GrowTableRequest, _tcountdb_pb2.GrowTableResponse]
+    """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
+    that is cut short, in any way, is continued by the next.
+    """
     Best: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]
     """Lists the best stored results, or gives those of one name."""
     Verify: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]
@@ -67,6 +78,16 @@ class TCountDBAsyncStub(TCountDBStub):
     """
     Decompose: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.DecomposeRequest, _tcountdb_pb2.DecomposeResponse]  # type: ignore[assignment]
     """Decomposes a signature tensor. The stream behaves as that of Optimize."""
+    Synth: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.SynthRequest, _tcountdb_pb2.SynthResponse]  # type: ignore[assignment]
+    """Finds the circuit with fewest T gates for a unitary on one or two qubits. When time runs out it
+    gives the best circuit found, with a lower bound.
+    """
+    SynthBatch: _aio.StreamStreamMultiCallable[_tcountdb_pb2.SynthBatchRequest, _tcountdb_pb2.SynthBatchResponse]  # type: ignore[assignment]
+    """The same for many unitaries: one response for each request, in order."""
+    GrowTable: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.GrowTableRequest, _tcountdb_pb2.GrowTableResponse]  # type: ignore[assignment]
+    """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
+    that is cut short, in any way, is continued by the next.
+    """
     Best: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]  # type: ignore[assignment]
     """Lists the best stored results, or gives those of one name."""
     Verify: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]  # type: ignore[assignment]
@@ -94,6 +115,34 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.DecomposeResponse], _abc.AsyncIterator[_tcountdb_pb2.DecomposeResponse]]:
         """Decomposes a signature tensor. The stream behaves as that of Optimize."""
+
+    @_abc_1.abstractmethod
+    def Synth(
+        self,
+        request: _tcountdb_pb2.SynthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.SynthResponse, _abc.Awaitable[_tcountdb_pb2.SynthResponse]]:
+        """Finds the circuit with fewest T gates for a unitary on one or two qubits. When time runs out it
+        gives the best circuit found, with a lower bound.
+        """
+
+    @_abc_1.abstractmethod
+    def SynthBatch(
+        self,
+        request_iterator: _MaybeAsyncIterator[_tcountdb_pb2.SynthBatchRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.SynthBatchResponse], _abc.AsyncIterator[_tcountdb_pb2.SynthBatchResponse]]:
+        """The same for many unitaries: one response for each request, in order."""
+
+    @_abc_1.abstractmethod
+    def GrowTable(
+        self,
+        request: _tcountdb_pb2.GrowTableRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.GrowTableResponse], _abc.AsyncIterator[_tcountdb_pb2.GrowTableResponse]]:
+        """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
+        that is cut short, in any way, is continued by the next.
+        """
 
     @_abc_1.abstractmethod
     def Best(

@@ -10,6 +10,7 @@ from tcountdb_compute.circuit.raising import as_circuit
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
+from tcountdb_compute.phase.pairs import group_by_pairs, improvable
 from tcountdb_compute.phase.plan import Order, Plan, plan_round
 from tcountdb_compute.phase.rebuild import rebuild
 from tcountdb_compute.verify.circuits import CircuitClaim, check_claim, establish, input_hash
@@ -26,6 +27,11 @@ class Draft:
     kept: list[tuple[int, ...]]
     qubits: int
     t_count: int
+
+    @property
+    def is_one_run(self) -> bool:
+        """Whether exact synthesis can take the circuit whole."""
+        return 0 < self.qubits <= 2 and not self.kept
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Round:
     t_count: int
     lower_bound: int
     hadamards: int
+    has_long_runs: bool  # on two wires, that exact synthesis may shorten
     # For each target, the T gates of the blocks that have it.
     block_sizes: dict[str, list[int]]
 
@@ -96,7 +103,8 @@ def plan(draft: Draft, ancillas: int, order: Order) -> Round:
         for candidate in piece.candidates:
             sizes.setdefault(candidate.target, []).append(len(candidate.block.members))
     merged = sum(t_count(piece.gates) for piece in made.pieces)
-    return Round(Parcel(made), made.targets, merged, made.lower_bound, made.hadamards, sizes)
+    runs = any(improvable(p.gates, group_by_pairs(p.gates, [])) for p in made.pieces if p.wires)
+    return Round(Parcel(made), made.targets, merged, made.lower_bound, made.hadamards, runs, sizes)
 
 
 def apply(

@@ -6,10 +6,12 @@ from typing import Final
 from tcountdb_compute.errors import CheckError
 from tcountdb_server import circuit_store, target_store
 from tcountdb_server.calls import T_COST, Backend, Call
-from tcountdb_server.tasks import tensors
+from tcountdb_server.tasks import tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
+from tcountdb_storage.layers import is_intact, layer_sizes
 from tcountdb_storage.proofs import find_proofs
+from tcountdb_storage.solved_classes import all_solved
 
 _TARGETS_PER_TASK: Final = 100
 
@@ -32,6 +34,16 @@ def verify(backend: Backend, call: Call) -> Verdict:
     with backend.database.reading() as connection:
         hashes = stored.decomposed_targets(connection)
         circuits = all_circuits(connection)
+        solved = all_solved(connection)
+        for depth in range(len(layer_sizes(connection))):
+            if not is_intact(connection, depth):
+                verdict.failures.append((f"table layer {depth}", "its checksum has changed"))
+    for row in solved:
+        call.require_client()
+        fault = backend.workers.run(
+            unitaries.fault, row.key, row.word, row.lower_bound, row.argument
+        )
+        verdict.add(f"two-qubit class {row.id}", fault)
     for start in range(0, len(hashes), _TARGETS_PER_TASK):
         call.require_client()
         _verify_targets(backend, hashes[start : start + _TARGETS_PER_TASK], verdict)

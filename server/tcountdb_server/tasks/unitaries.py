@@ -1,0 +1,104 @@
+"""The long computations of two-qubit synthesis."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from tcountdb_compute.circuit.gates import Gate
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.two_qubit.assembly import Assembler
+from tcountdb_compute.two_qubit.layers import ORIGIN, Classes, as_vec
+from tcountdb_compute.two_qubit.meeting import Meeting, meet
+from tcountdb_compute.two_qubit.orthogonal import Orthogonal
+from tcountdb_compute.two_qubit.problem import Problem
+from tcountdb_compute.two_qubit.solving import (
+    Argument,
+    Solution,
+    bounded,
+    class_key,
+    solve,
+    solve_from_the_end,
+)
+from tcountdb_compute.two_qubit.steps import inverse_word
+from tcountdb_compute.two_qubit.table import Layer, Table
+from tcountdb_compute.verify.words import check_word
+
+
+@dataclass(frozen=True)
+class Leash:
+    """How the server ends a search, which an executor cannot: it writes a node count to a file."""
+
+    deadline: float
+    file: Path
+
+    def pull(self, nodes: int) -> None:
+        """Make searches stop once they have expanded this many nodes."""
+        draft = self.file.with_suffix(".new")
+        draft.write_text(str(nodes))
+        draft.replace(self.file)
+
+    def stops(self, nodes: int = 0) -> bool:
+        if time.time() >= self.deadline:
+            return True
+        try:
+            return nodes >= int(self.file.read_text())
+        except FileNotFoundError:
+            return not self.file.parent.exists()
+
+
+Searcher = Callable[[Problem, list[int] | None, list[Classes], Leash], Solution]
+
+
+@cache
+def assembler() -> Assembler:
+    return Assembler()
+
+
+def circuit(problem: Problem, word: list[int]) -> tuple[list[Gate], float]:
+    return problem.circuit(word, assembler())
+
+
+def forwards(
+    problem: Problem, known: list[int] | None, layers: list[Classes], leash: Leash
+) -> Solution:
+    return solve(problem.matrix, _shorter(known, problem), _table(layers), leash.stops)
+
+
+def backwards(
+    problem: Problem, known: list[int] | None, layers: list[Classes], leash: Leash
+) -> Solution:
+    return solve_from_the_end(problem.matrix, _shorter(known, problem), _table(layers), leash.stops)
+
+
+def in_the_middle(
+    problem: Problem, known: list[int] | None, layers: list[Classes], leash: Leash
+) -> Solution:
+    """The table serves only to find some word if the time runs out."""
+    meeting = meet(problem.matrix, ORIGIN, leash.stops)
+    word = meeting.word
+    if word is None:
+        word = solve(problem.matrix, _shorter(known, problem), _table(layers), lambda _: True).word
+    return bounded(problem.matrix, word, meeting.lower_bound)
+
+
+def between(root: Orthogonal, target: Orthogonal, leash: Leash) -> Meeting:
+    return meet(root, target, leash.stops)
+
+
+def fault(key: int, word: bytes, lower_bound: int, argument: str) -> str:
+    """Why the checker rejects a stored class, or the empty string."""
+    try:
+        check_word(list(word), lower_bound, argument == Argument.MINORS.value)
+    except CheckError as error:
+        return str(error)
+    return "" if class_key(ORIGIN.after(inverse_word(list(word)))) == key else "its key is wrong"
+
+
+def _shorter(known: list[int] | None, problem: Problem) -> list[int] | None:
+    return min((w for w in (known, problem.given_word()) if w is not None), key=len, default=None)
+
+
+def _table(layers: list[Classes]) -> Table:
+    return Table([Layer(as_vec(keys), as_vec(paths)) for keys, paths in layers])

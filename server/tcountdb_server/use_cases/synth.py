@@ -1,0 +1,97 @@
+"""Synth: the circuit with fewest T gates for a one- or two-qubit unitary."""
+
+from dataclasses import dataclass
+
+from tcountdb_compute.circuit.gates import Gate, inverse, two_qubit_count
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.circuits import CircuitFormat, principal_phase
+from tcountdb_compute.formats.matrices import Unitary
+from tcountdb_compute.formats.small_circuits import template_for
+from tcountdb_compute.two_qubit.problem import Problem, of_gates
+from tcountdb_compute.two_qubit.solving import Argument
+from tcountdb_server.calls import Backend, Call
+from tcountdb_server.tasks import unitaries
+from tcountdb_server.word_finder import SynthOptions, WordFinder
+from tcountdb_server.workers import result_of
+
+
+@dataclass(slots=True)
+class Synthesised:
+    """With a root, the input is `prefix`, then the root, then `circuit`."""
+
+    t_count: int
+    lower_bound: int
+    argument: Argument
+    from_database: bool
+    two_qubit_gates: int
+    global_phase: float
+    format: CircuitFormat
+    circuit: str
+    prefix: str = ""
+
+
+def synth(
+    finder: WordFinder, unitary: Unitary, options: SynthOptions, wanted: CircuitFormat | None
+) -> Synthesised:
+    solution, from_database = finder.find(unitary.problem, options)
+    gates, phase = _circuit(finder, unitary.problem, solution.word)
+    file_format = wanted or unitary.format
+    return Synthesised(
+        len(solution.word),
+        solution.lower_bound,
+        solution.argument,
+        from_database,
+        two_qubit_count(gates),
+        principal_phase(phase),
+        file_format,
+        template_for(unitary.registers, file_format).text(gates),
+    )
+
+
+def synth_from_root(
+    backend: Backend,
+    call: Call,
+    finder: WordFinder,
+    target: Unitary,
+    root: Unitary,
+    options: SynthOptions,
+    wanted: CircuitFormat | None,
+) -> Synthesised:
+    """The fewest T gates to put after the root, given any Clifford before it, to get the target."""
+    if target.problem.qubits != 2 or root.problem.qubits != 2:
+        raise InputError("with a root, both unitaries must be on two qubits")
+    quick = SynthOptions(0.0)
+    target_gates, _ = _circuit(finder, target.problem, finder.find(target.problem, quick)[0].word)
+    root_gates, root_phase = _circuit(
+        finder, root.problem, finder.find(root.problem, quick)[0].word
+    )
+    images = root.problem.matrix.transposed(), target.problem.matrix.transposed()
+    with finder.leash(call.search_seconds(options.seconds)) as leash:
+        future = backend.workers.submit(unitaries.between, *images, leash)
+        meeting = result_of(finder.wait_for_any([future], leash))
+    if meeting.word is None:
+        quotient = of_gates(inverse(root_gates) + target_gates, 2, 0.0)
+        word = finder.find(quotient, quick)[0].word
+        after, _ = _circuit(finder, quotient, word)
+    else:
+        word = meeting.word
+        after = unitaries.assembler().gates(word, meeting.permutation)
+    before, _ = _circuit(finder, of_gates(target_gates + inverse(root_gates + after), 2, 0.0), [])
+    phase = target.problem.phase_to(before + root_gates + after) - root_phase
+    file_format = wanted or target.format
+    template = template_for(target.registers, file_format)
+    return Synthesised(
+        len(word),
+        meeting.lower_bound + (len(word) - meeting.lower_bound) % 2,
+        Argument.SEARCH,
+        False,
+        two_qubit_count(before + after),
+        principal_phase(phase),
+        file_format,
+        template.text(after),
+        template.text(before),
+    )
+
+
+def _circuit(finder: WordFinder, problem: Problem, word: list[int]) -> tuple[list[Gate], float]:
+    return finder.compute(len(word) + len(problem.gates) // 20, unitaries.circuit, problem, word)
