@@ -11,6 +11,7 @@ from tcountdb.batch import Batch
 from tcountdb.connection import Connection
 from tcountdb.errors import InputError, ServerError
 from tcountdb.messages import FileLike
+from tcountdb.open_line import OpenLine
 from tcountdb.unitaries import UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
@@ -30,6 +31,7 @@ class Client:
         self, server: str | None = None, *, home: str | os.PathLike[str] | None = None
     ) -> None:
         self._connection = Connection(server, home)
+        self._line = OpenLine()
 
     def __enter__(self) -> Self:
         return self
@@ -39,6 +41,7 @@ class Client:
 
     def close(self) -> None:
         """Close the connection. The server goes on running."""
+        self._line.close()
         self._connection.close()
 
     def optimize(
@@ -125,8 +128,13 @@ class Client:
         timeout: float | None = None,
     ) -> results.SynthResult:
         """The circuit with fewest T gates for a circuit or a matrix on one or two qubits."""
-        request = pb.SynthRequest(options=messages.synth_options(time, fresh, method, format))
-        fill(request.unitary, unitary, big_endian, tolerance)
+        batch = pb.SynthBatchRequest(options=messages.synth_options(time, fresh, method, format))
+        fill(batch.unitaries.add(), unitary, big_endian, tolerance)
+        if root is None and timeout is None:
+            result = self._connection.call(lambda stub: self._line.ask(stub, batch))
+            if result is not None:
+                return messages.synth_from(result)
+        request = pb.SynthRequest(unitary=batch.unitaries[0], options=batch.options)
         if root is not None:
             fill(request.root, root, big_endian, tolerance)
         response = self._connection.call(lambda stub: stub.Synth(request, timeout=timeout))
@@ -199,6 +207,7 @@ class Client:
 
     def stop(self) -> bool:
         """Stop the server. False if it is the private one and was not running."""
+        self._line.close()
         return self._connection.stop_server()
 
 

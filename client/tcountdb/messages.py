@@ -94,8 +94,10 @@ def synth_options(
 
 
 def synth_from(message: pb.SynthResult) -> results.SynthResult:
-    return results.SynthResult(
-        **_counts(message.counts),
+    """Fills the result as unpickling would: a frozen class's own constructor slows a batch."""
+    result = object.__new__(results.SynthResult)
+    vars(result).update(
+        _counts(message.counts),
         input_t_count=message.input_t_count if message.HasField("input_t_count") else None,
         qubits=message.qubits,
         ancillas=0,
@@ -106,6 +108,7 @@ def synth_from(message: pb.SynthResult) -> results.SynthResult:
         circuit=message.circuit,
         prefix=message.prefix or None,
     )
+    return result
 
 
 def growth_from(message: pb.GrowthProgress) -> results.GrowthProgress:

@@ -1,6 +1,7 @@
 """Latency of synth over gRPC: solved cases, the search beside meet-in-the-middle, table hits."""
 
 import argparse
+import gc
 import json
 import random
 import statistics
@@ -62,14 +63,16 @@ def compare_methods(client: Client, cases: list[dict[str, Any]]) -> None:
 
 
 def table_hits(client: Client) -> None:
-    """Each request is another random circuit with as many T gates as the table is deep."""
+    """Random circuits with as many T gates as the table is deep. No answer is cached."""
     chance, depth = random.Random(0), len(client.status().table_layers) - 1
     texts = [random_circuit(chance, depth) for _ in range(11_000)]
     matrices = [Operator(qasm2.loads(text)).data for text in texts]
+    gc.freeze()  # Qiskit is loaded only to make the inputs
     print_header("table hit from", "median of one call, ms", "per second in a batch")
     for name, inputs in (("a matrix", matrices), ("a circuit", texts)):
         single = statistics.median(timed(partial(client.synth, each))[1] for each in inputs[:1000])
-        results, milliseconds = timed(partial(client.synth_many, inputs[1000:]))
+        runs = [timed(partial(client.synth_many, inputs[1000:])) for _ in range(5)]
+        results, milliseconds = runs[0][0], statistics.median(run[1] for run in runs)
         if not all(isinstance(r, SynthResult) and r.argument == "table" for r in results):
             raise SystemExit("not every request was a table hit")
         print_row(name, f"{single:.2f}", f"{1000 * len(results) / milliseconds:,.0f}")

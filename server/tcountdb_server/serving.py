@@ -1,5 +1,6 @@
 """The life of the gRPC server: listen, wait, and shut down without losing results."""
 
+import gc
 import json
 import os
 import signal
@@ -23,7 +24,7 @@ from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database, StorageError
 
 _SERVICE: Final = tcountdb_pb2.DESCRIPTOR.services_by_name["TCountDB"].full_name
-_THREADS: Final = 128  # each call holds one while it waits for the workers
+_THREADS: Final = 512  # each call holds one while it waits for the workers
 _GRACE_SECONDS: Final = 30.0
 
 
@@ -61,6 +62,9 @@ def serve(settings: Settings, workers: Workers) -> None:
         reflection.enable_server_reflection(names, server)
 
         address = _listen(server, settings)
+        # No collection should walk the libraries while a call waits, or run for every few results.
+        gc.freeze()
+        gc.set_threshold(20_000)
         server.start()
         if address:
             ready = json.dumps({"address": address, "pid": os.getpid()})

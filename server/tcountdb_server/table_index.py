@@ -11,6 +11,7 @@ from tcountdb_compute.two_qubit.orthogonal import Orthogonal
 from tcountdb_compute.two_qubit.table import Layer, Table
 from tcountdb_storage.database import Database
 from tcountdb_storage.layers import layer_sizes, read_classes
+from tcountdb_storage.solved_classes import solved_keys
 from tcountdb_storage.tables import table_classes
 
 # A class takes 16 bytes in memory. Larger layers are asked through SQL, and stay with the server.
@@ -27,6 +28,7 @@ class TableIndex:
         self._layers: list[Layer] = []
         self._depth = -1
         self._current = False
+        self._solved_keys: set[int] | None = None
         self._local = threading.local()
 
     def invalidate(self) -> None:
@@ -58,6 +60,14 @@ class TableIndex:
                 if any(table.is_path_to(query, path) for path in paths.tolist()):
                     return table.found_word()
         return None
+
+    def solved_keys(self) -> set[int]:
+        """The keys of the classes solved past the table. Whoever stores one adds its key first."""
+        with self._lock:
+            if self._solved_keys is None:
+                with self._database.reading() as connection:
+                    self._solved_keys = solved_keys(connection)
+            return self._solved_keys
 
     def for_workers(self) -> list[Classes]:
         layers = [layer for layer in self.table().layers if len(layer.keys) <= _MOST_FOR_WORKERS]

@@ -110,6 +110,8 @@ class WordFinder:
 
     def _look_up(self, problem: Problem, key: int) -> tuple[Solution | None, float]:
         """The best stored word and bound for the class, and the longest search of it."""
+        if key not in self._backend.table.solved_keys():
+            return None, 0.0
         with self._backend.database.reading() as connection:
             rows = solved_with_key(connection, key) + self._unsaved.get(key, [])
         solutions: list[Solution] = []
@@ -155,6 +157,7 @@ class WordFinder:
         )
         if fault := self._fault(row):
             raise CheckError(f"a search returned a wrong word: {fault}")
+        self._backend.table.solved_keys().add(key)
         self._unsaved.setdefault(key, []).append(row)
 
     def _fault(self, row: SolvedClass) -> str:

@@ -18,7 +18,7 @@ import tcountdb_migrations
 
 _ROWS_PER_INSERT: Final = 500
 # Left alone, DuckDB would cache every block of a large table that it has touched.
-_MEMORY_LIMIT: Final = "1GB"
+_MEMORY_LIMIT: Final = "512MB"
 
 # DuckDB tries to import pandas for every parameter that it binds. Where pandas is absent, each try
 # searches the whole path, which makes inserts ten times slower. This entry fails it at once.

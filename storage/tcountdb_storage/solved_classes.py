@@ -36,5 +36,9 @@ def solved_with_key(connection: Connection, key: int) -> list[SolvedClass]:
     return [SolvedClass(**row._mapping) for row in connection.execute(_BY_KEY, {"key": key})]
 
 
+def solved_keys(connection: Connection) -> set[int]:
+    return set(connection.execute(select(solved_classes.c.key)).scalars())
+
+
 def all_solved(connection: Connection) -> list[SolvedClass]:
     return [SolvedClass(**row._mapping) for row in connection.execute(select(solved_classes))]

@@ -27,17 +27,19 @@ def lower(circuit: Circuit, limits: Limits) -> Program:
     kept: list[Instruction] = []
     phases = [circuit.global_phase]
     measured: set[int] = set()
+    most = limits.gates
     for instruction in circuit.instructions:
-        for part in _split_controls(instruction, circuit, measured):
-            body = None if part.condition else exact_body(part.name, part.params)
-            if body is None:
-                gates.append(single(KEPT, len(kept)))
-                kept.append(part)
-                measured.update(part.qubits if part.name == "measure" else ())
-            else:
-                gates += _placed(body[0], part.qubits)
+        body = _lowered(instruction) or _with_borrowed_wires(instruction, circuit, measured)
+        if body is None:
+            gates.append(single(KEPT, len(kept)))
+            kept.append(instruction)
+            measured.update(instruction.qubits if instruction.name == "measure" else ())
+        else:
+            gates += body[0]
+            if body[1]:
                 phases.append(body[1])
-        limits.check_gates(len(gates))
+        if len(gates) > most:
+            limits.check_gates(len(gates))
     return Program(circuit.qubits, gates, kept, math.fsum(phases))
 
 
@@ -70,19 +72,28 @@ def exact_body(name: str, params: tuple[float, ...]) -> tuple[list[Gate], float]
     return gates, phase
 
 
+@lru_cache(maxsize=4096)
+def _lowered(instruction: Instruction) -> tuple[list[Gate], float] | None:
+    body = None if instruction.condition else exact_body(instruction.name, instruction.params)
+    return None if body is None else (_placed(body[0], instruction.qubits), body[1])
+
+
 def _placed(gates: list[Gate], qubits: tuple[int, ...]) -> list[Gate]:
     wires = (*qubits, NONE)  # so that NONE, which is -1, maps to itself
     return [(kind, wires[a], wires[b], wires[c]) for kind, a, b, c in gates]
 
 
-def _split_controls(
+def _with_borrowed_wires(
     instruction: Instruction, circuit: Circuit, measured: set[int]
-) -> list[Instruction]:
+) -> tuple[list[Gate], float] | None:
     """An `mcx` as Toffolis, if there is an unmeasured wire to borrow."""
     if instruction.name != "mcx" or instruction.condition:
-        return [instruction]
+        return None
     used = set(instruction.qubits)
     *controls, target = instruction.qubits
     free = (wire for wire in range(circuit.qubits) if wire not in used and wire not in measured)
     spare = list(islice(free, len(controls) - 2))
-    return with_borrowed(controls, target, spare) if spare else [instruction]
+    if not spare:
+        return None
+    bodies = [_lowered(toffoli) for toffoli in with_borrowed(controls, target, spare)]
+    return [gate for body in bodies if body for gate in body[0]], 0.0

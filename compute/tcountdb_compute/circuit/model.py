@@ -47,7 +47,7 @@ class Circuit:
 
     @property
     def qubits(self) -> int:
-        return sum(register.size for register in self.quantum_registers)
+        return sum([register.size for register in self.quantum_registers])
 
     @property
     def clbits(self) -> int:

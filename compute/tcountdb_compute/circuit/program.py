@@ -6,7 +6,7 @@ from tcountdb_compute.circuit.gates import KEPT, Gate
 from tcountdb_compute.circuit.model import Instruction
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Program:
     """The operator is exp(i * global_phase) times the gates, first to last.
 

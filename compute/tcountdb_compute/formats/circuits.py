@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 from typing import Final
 
 from tcountdb_compute.circuit.model import Circuit
@@ -20,7 +20,7 @@ _QASM3_WORD: Final = re.compile(r"^[^/\n]*\b(?:qubit\b|stdgates\.inc)", re.MULTI
 _QASM2_WORD: Final = re.compile(r"^[^/\n]*\b(?:qreg\b|qelib1\.inc)", re.MULTILINE)
 
 
-class CircuitFormat(Enum):
+class CircuitFormat(StrEnum):
     QASM2 = "qasm2"
     QASM3 = "qasm3"
     QC = "qc"

@@ -74,7 +74,8 @@ def from_floats(
         raise InputError("the real and imaginary parts differ in size")
     if not 0 <= tolerance <= 0.01:
         raise InputError(f"the tolerance must be from 0 to 0.01, not {tolerance}")
-    real, imag = _arranged(real, 0.0, big_endian), _arranged(imag, 0.0, big_endian)
+    if big_endian or qubits == 1:
+        real, imag = _arranged(real, 0.0, big_endian), _arranged(imag, 0.0, big_endian)
     problem = of_floats(real, imag, qubits, tolerance or DEFAULT_TOLERANCE)
     return Unitary(problem, _DEFAULT_REGISTERS[qubits])
 

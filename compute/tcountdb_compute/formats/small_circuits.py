@@ -17,15 +17,17 @@ class Template:
         self._format = file_format
         self._tail = "END\n" if file_format is CircuitFormat.QC else ""
         self._head = self._written([])
-        self._lines: dict[Gate, str] = {}
+        self._lines = [""] * 32  # by kind and first wire, which on two wires says it all
 
     def text(self, gates: list[Gate]) -> str:
-        try:
-            return self._head + "".join(map(self._lines.__getitem__, gates)) + self._tail
-        except KeyError:
-            for gate in set(gates):
-                self._lines[gate] = self._written([gate]).removeprefix(self._head)
-            return self.text(gates)
+        lines = [self._head]
+        for gate in gates:
+            place = 2 * gate[0] + gate[1]
+            if not self._lines[place]:
+                self._lines[place] = self._written([gate]).removeprefix(self._head)
+            lines.append(self._lines[place])
+        lines.append(self._tail)
+        return "".join(lines)
 
     def _written(self, gates: list[Gate]) -> str:
         circuit = as_circuit(Program(self._empty.qubits, gates, [], 0.0), self._empty)

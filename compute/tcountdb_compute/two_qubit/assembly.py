@@ -46,7 +46,7 @@ class Assembler:
         for index, step in enumerate(word):
             wanted = carry_axes(frame, triples[index])
             clifford = self._cliffords.for_step(wanted, carry_step(frame, step))
-            gates += circuits[clifford]
+            gates += circuits[int(clifford)]
             frame = compose(clifford, frame)
             carried = int(carry_step(frame, step))
             qubit = 0 if axes_of(carried) & FIRST_AXES else 1

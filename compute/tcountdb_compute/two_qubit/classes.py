@@ -10,6 +10,7 @@ from tcountdb_compute.two_qubit.steps import is_proper, numbered_step
 
 SCALE: Final = 28  # so the exponent can reach 56
 KEY_BITS: Final = 40
+_ONE: Final = 1 << 60
 _ODD: Final = -4658895280553007687
 _SYMBOL_MODULUS: Final = 2305843009213693951
 
@@ -63,6 +64,18 @@ class Packed:
         while path:
             self.step(numbered_step(path & 15))
             path >>= 4
+
+    def as_permutation(self) -> i64:
+        """The signed permutation that this orthogonal matrix is, or -1."""
+        permutation: i64 = 0
+        for row in range(6):
+            for column in range(6):
+                entry = self.entries[6 * row + column]
+                if entry in (_ONE, -_ONE):
+                    permutation |= i64(row + (8 if entry < 0 else 0)) << (4 * column)
+                elif entry:
+                    return -1
+        return permutation
 
     def key(self) -> i64:
         """A hash of the sizes of the entries, by row and by column. A class has one key."""
@@ -145,6 +158,16 @@ class Matcher:
                 return False
             options[6 * row + 6 + column] = before & after
         return True
+
+
+def remainder_of(matrix: Orthogonal, word: list[int]) -> int:
+    """The signed permutation to which a word takes a matrix, or -1."""
+    if 2 * matrix.scale + len(word) > 2 * SCALE:
+        return matrix.after(word).as_permutation()
+    small = packed(matrix)
+    for step in word:
+        small.step(step)
+    return int(small.as_permutation())
 
 
 def steps_of(path: i64) -> list[int]:

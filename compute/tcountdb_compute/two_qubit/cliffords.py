@@ -3,6 +3,8 @@
 import heapq
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from tcountdb_compute.circuit.gates import CX, CZ, SDG, Gate, H, S, T, X, Z, is_t_like, pair, single
 from tcountdb_compute.two_qubit.orthogonal import of_unitary
 from tcountdb_compute.two_qubit.ring import Cyclotomic, ExactMatrix, turn
@@ -60,26 +62,26 @@ def _t_step(qubit: int) -> int:
     raise AssertionError("a T gate is a step")
 
 
-def axes_of(step: int) -> int:
-    return (1 << (step >> 3)) | (1 << (step & 7))
+def axes_of(step: i64) -> i64:
+    return (i64(1) << (step >> 3)) | (i64(1) << (step & 7))
 
 
 _IMAGES: Final = _clifford_images()
 T_STEPS: Final = [_t_step(0), _t_step(1)]
 # The three axes that gates on qubit 0 move.
-FIRST_AXES: Final = axes_of(T_STEPS[0]) | int(carry_axes(_IMAGES[2 * H], axes_of(T_STEPS[0])))
+FIRST_AXES: Final = int(axes_of(T_STEPS[0])) | int(carry_axes(_IMAGES[2 * H], axes_of(T_STEPS[0])))
 
 
 def word_and_clifford(gates: list[Gate]) -> tuple[list[int], int]:
     """A circuit on wires 0 and 1 as steps, first to last, and then one signed permutation."""
     word: list[int] = []
-    frame = IDENTITY
+    frame: i64 = IDENTITY
     for kind, a, _b, _c in gates:
         if is_t_like(kind):
             word.append(int(carry_step(invert(frame), T_STEPS[a])))
             kind -= 1
-        frame = int(compose(_IMAGES[2 * kind + a], frame))
-    return word, frame
+        frame = compose(_IMAGES[kind + kind + a], frame)
+    return word, int(frame)
 
 
 @final
@@ -117,5 +119,5 @@ class CliffordCircuits:
             if self._for_step[place] < 0:
                 self._for_step[place] = clifford
 
-    def for_step(self, first_axes: int, step: int) -> int:
+    def for_step(self, first_axes: i64, step: i64) -> i64:
         return self._for_step[64 * first_axes + axes_of(step)]

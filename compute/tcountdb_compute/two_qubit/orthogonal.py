@@ -1,22 +1,28 @@
 """Exact matrices of SO(6) over Z[1/sqrt2], of any size."""
 
+from operator import itemgetter
 from typing import Final, final
+
+from mypy_extensions import i64
 
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.gf2.vectors import lowest
 from tcountdb_compute.two_qubit.ring import (
+    ZERO,
     Cyclotomic,
     ExactMatrix,
     add,
     conjugate,
+    equal,
     subtract,
     turn,
 )
 from tcountdb_compute.two_qubit.steps import image
 
-# The basis e_i ^ e_j of the second exterior power. Each pair's complement is three places on.
-_FIRST: Final = [0, 0, 0, 2, 3, 1]
-_SECOND: Final = [1, 2, 3, 3, 1, 2]
+# The basis e_i ^ e_j of the second exterior power, a byte each from the lowest. Each pair's
+# complement is three places on.
+_PAIRS: Final = 0x12_31_23_03_02_01
+_transpose: Final = itemgetter(*[6 * row + column for column in range(6) for row in range(6)])
 
 
 @final
@@ -35,22 +41,20 @@ class Orthogonal:
         """The matrix once the steps have been taken, first to last."""
         a, b, scale = list(self.a), list(self.b), self.scale
         for step in word:
-            first, second = 6 * (step >> 3), 6 * (step & 7)
+            first, second = 6 * (i64(step) >> 3), 6 * (i64(step) & 7)
             if _sum_is_odd(a, first, second):
                 a, b, scale = [n << 4 for n in a], [n << 4 for n in b], scale + 4
             for column in range(6):
                 i, j = first + column, second + column
-                a[i], a[j], b[i], b[j] = (
-                    b[i] - b[j],
-                    b[i] + b[j],
-                    (a[i] - a[j]) >> 1,
-                    (a[i] + a[j]) >> 1,
-                )
+                xa, ya, xb, yb = a[i], a[j], b[i], b[j]
+                a[i] = xb - yb
+                a[j] = xb + yb
+                b[i] = (xa - ya) >> 1
+                b[j] = (xa + ya) >> 1
         return Orthogonal(a, b, scale)
 
     def transposed(self) -> "Orthogonal":
-        places = [6 * row + column for column in range(6) for row in range(6)]
-        return Orthogonal([self.a[p] for p in places], [self.b[p] for p in places], self.scale)
+        return Orthogonal(list(_transpose(self.a)), list(_transpose(self.b)), self.scale)
 
     def exponent(self) -> int:
         """The least k for which sqrt2^k times the matrix has entries in Z[sqrt2]."""
@@ -118,8 +122,9 @@ def of_unitary(matrix: ExactMatrix) -> Orthogonal:
     return Orthogonal(a, b, matrix.exponent + 1)
 
 
-def _minor(matrix: ExactMatrix, row: int, column: int) -> Cyclotomic:
-    return matrix.minor(_FIRST[row], _SECOND[row], _FIRST[column], _SECOND[column])
+def _minor(matrix: ExactMatrix, row: i64, column: i64) -> Cyclotomic:
+    rows, columns = i64(_PAIRS) >> (8 * row), i64(_PAIRS) >> (8 * column)
+    return matrix.minor((rows >> 4) & 3, rows & 3, (columns >> 4) & 3, columns & 3)
 
 
 def _root_of_determinant(
@@ -129,14 +134,14 @@ def _root_of_determinant(
 
     A minor's complement in a unitary is the determinant times its conjugate.
     """
-    if own != (0, 0, 0, 0):
+    if not equal(own, ZERO):
         minor, complement = conjugate(own), _minor(matrix, 3, column + 3)
-    elif other != (0, 0, 0, 0):
+    elif not equal(other, ZERO):
         minor, complement = conjugate(other), _minor(matrix, 3, column)
     else:
         return -1
     for quarter_turns in range(4):
-        if turn(minor, 2 * quarter_turns) == complement:
+        if equal(turn(minor, 2 * quarter_turns), complement):
             return quarter_turns
     raise InputError(
         "the matrix is not exactly Clifford+T on two qubits: its determinant is an odd power of "
@@ -144,13 +149,13 @@ def _root_of_determinant(
     )
 
 
-def _write(a: list[int], b: list[int], place: int, value: Cyclotomic) -> None:
+def _write(a: list[int], b: list[int], place: i64, value: Cyclotomic) -> None:
     """Twice the real part goes to one entry, and twice the imaginary part to the one below."""
-    a[place], b[place] = 2 * value[0], value[1] - value[3]
-    a[place + 6], b[place + 6] = 2 * value[2], value[1] + value[3]
+    a[place], b[place] = value[0] + value[0], value[1] - value[3]
+    a[place + 6], b[place + 6] = value[2] + value[2], value[1] + value[3]
 
 
-def _sum_is_odd(a: list[int], first: int, second: int) -> bool:
+def _sum_is_odd(a: list[int], first: i64, second: i64) -> bool:
     for column in range(6):
         if (a[first + column] ^ a[second + column]) & 1:
             return True
@@ -160,10 +165,11 @@ def _sum_is_odd(a: list[int], first: int, second: int) -> bool:
 def _least_valuation(a: list[int], b: list[int], limit: int) -> int:
     """How often sqrt2 divides all entries, up to an even limit."""
     any_a = any_b = 1 << (limit >> 1)
-    for place in range(len(a)):
-        any_a |= abs(a[place])
-        any_b |= abs(b[place])
-    return min(2 * lowest(any_a), 2 * lowest(any_b) + 1)
+    for number in a:
+        any_a |= number
+    for number in b:
+        any_b |= number
+    return min(2 * lowest(any_a), 2 * lowest(any_b) + 1)  # a sign leaves the lowest bit alone
 
 
 def _eliminate(

@@ -7,6 +7,7 @@ from tcountdb_compute.circuit.gates import Gate
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.phase.merging import merge_rotations
 from tcountdb_compute.two_qubit.assembly import Assembler
+from tcountdb_compute.two_qubit.classes import remainder_of
 from tcountdb_compute.two_qubit.cliffords import word_and_clifford
 from tcountdb_compute.two_qubit.orthogonal import Orthogonal, of_permutation, of_unitary
 from tcountdb_compute.two_qubit.recognition import recognise
@@ -45,7 +46,7 @@ class Problem:
 
     def circuit(self, word: list[int], assembler: Assembler) -> tuple[list[Gate], float]:
         """Checked gates for a word, and the phase by which the input is ahead of them."""
-        remainder = self.matrix.after(word).as_permutation()
+        remainder = remainder_of(self.matrix, word)
         if remainder < 0:
             raise CheckError("the word does not lead to a Clifford")
         gates = assembler.gates(word, remainder)

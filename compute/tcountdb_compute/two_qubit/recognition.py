@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.two_qubit.ring import Cyclotomic, ExactMatrix
+from tcountdb_compute.two_qubit.ring import Cyclotomic, ExactMatrix, times
 
 _SQRT2: Final = 1.4142135623730951
 # Denominators 2^level to try. A level needs the entries right to about 4^-level.
@@ -20,6 +20,8 @@ class _Grid:
 
     def __init__(self, level: int) -> None:
         self.level = level
+        # A matrix this near a unitary is one: else U U* - 1 would hold an integer of norm below 1.
+        self.safe_tolerance = 1e-5 / float(1 << 4 * level)
         self.a, self.b = 1, 0  # the inverse of that power
         self.scale = float(1 << level)
         while self.scale < float(4 << 2 * level):
@@ -29,7 +31,7 @@ class _Grid:
     def nearest(self, value: float) -> tuple[int, int]:
         half = value * self.scale / 2
         a, b = math.floor(half + 0.5), math.floor(half / _SQRT2 + 0.5)
-        return a * self.a + 2 * b * self.b, a * self.b + b * self.a
+        return times(a, self.a) + times(b + b, self.b), times(a, self.b) + times(b, self.a)
 
 
 _GRIDS: Final = [_Grid(level) for level in _LEVELS]
@@ -44,7 +46,7 @@ def recognise(real: list[float], imag: list[float], tolerance: float) -> tuple[E
         for sixteenths in (0, 2, 1, 3):
             phase = base + sixteenths * math.pi / 16
             found = _round(real, imag, phase, grid, tolerance)
-            if found is not None and found.is_unitary():
+            if found is not None and (tolerance < grid.safe_tolerance or found.is_unitary()):
                 return found, phase
     raise InputError(
         "the matrix is unitary but not exactly Clifford+T, as far as its digits can tell: "

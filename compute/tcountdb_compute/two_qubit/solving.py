@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import Enum
+from enum import StrEnum
 from typing import Final
 
 from tcountdb_compute.two_qubit.classes import Matcher, Packed
@@ -31,7 +31,7 @@ _WINDOWS: Final = (24, 40)
 Stop = Callable[[int], bool]
 
 
-class Argument(Enum):
+class Argument(StrEnum):
     """Why no word is shorter than a lower bound."""
 
     TABLE = "table"
@@ -39,7 +39,7 @@ class Argument(Enum):
     SEARCH = "exhausted search"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Solution:
     word: list[int]
     lower_bound: int

@@ -1,8 +1,15 @@
 """Checking a stored two-qubit class: its word, and the minor bound from its definition."""
 
 from itertools import combinations
+from typing import Final
 
 from tcountdb_compute.errors import CheckError
+from tcountdb_compute.gf2.vectors import lowest
+from tcountdb_compute.two_qubit.ring import times
+
+Number = tuple[int, int]  # a + b sqrt2
+
+_TRIPLES: Final = list(combinations(range(6), 3))
 
 
 def check_word(word: list[int], lower_bound: int, by_minors: bool) -> None:
@@ -22,50 +29,42 @@ def check_word(word: list[int], lower_bound: int, by_minors: bool) -> None:
 
 
 def _minor_exponent(word: list[int]) -> int:
-    # Row r is (a[r] + b[r] sqrt2) / sqrt2^len(word).
-    a = [[int(row == column) for column in range(6)] for row in range(6)]
-    b = [[0] * 6 for _row in range(6)]
+    """In an orthogonal matrix a minor is its complement up to sign, so row 0 can be in all."""
+    rows, exponent = _product(word)
+    any_a = any_b = 1 << (2 * exponent)
+    for middle in range(1, 5):
+        pairs = [_cross(rows[0], rows[middle], p, q) for p in range(6) for q in range(6)]
+        for bottom in rows[middle + 1 :]:
+            for p, q, r in _TRIPLES:
+                s, t = _multiply(bottom[p], pairs[6 * q + r])
+                u, v = _multiply(bottom[q], pairs[6 * r + p])
+                w, z = _multiply(bottom[r], pairs[6 * p + q])
+                any_a |= s + u + w
+                any_b |= t + v + z
+    return 3 * exponent - min(2 * lowest(any_a), 2 * lowest(any_b) + 1)
+
+
+def _product(word: list[int]) -> tuple[list[list[Number]], int]:
+    """The matrix that the word reduces, times sqrt2 to the power returned with it."""
+    rows = [[(int(row == column), 0) for column in range(6)] for row in range(6)]
+    exponent = 0
     for step in word[::-1]:
         i, j = step >> 3, step & 7
-        for row in range(6):
-            if row != i and row != j:
-                a[row], b[row] = [2 * n for n in b[row]], a[row]
-        for part in (a, b):
-            sums = [part[i][column] + part[j][column] for column in range(6)]
-            part[j] = [part[j][column] - part[i][column] for column in range(6)]
-            part[i] = sums
-    any_a = any_b = 1 << (2 * len(word))
-    for top, middle in combinations(range(5), 2):
-        pairs = [
-            _subtract(_product(a, b, top, middle, p, q), _product(a, b, top, middle, q, p))
-            for p in range(6)
-            for q in range(6)
-        ]
-        for bottom in range(middle + 1, 6):
-            x, y = a[bottom], b[bottom]
-            for p in range(4):
-                for q in range(p + 1, 5):
-                    for r in range(q + 1, 6):
-                        (s, t), (u, v), (w, z) = (
-                            pairs[6 * q + r],
-                            pairs[6 * r + p],
-                            pairs[6 * p + q],
-                        )
-                        any_a |= abs(
-                            x[p] * s + x[q] * u + x[r] * w + 2 * (y[p] * t + y[q] * v + y[r] * z)
-                        )
-                        any_b |= abs(
-                            x[p] * t + x[q] * v + x[r] * z + y[p] * s + y[q] * u + y[r] * w
-                        )
-    twos_a, twos_b = (any_a & -any_a).bit_length() - 1, (any_b & -any_b).bit_length() - 1
-    return 3 * len(word) - min(2 * twos_a, 2 * twos_b + 1)
+        sums = [(x[0] + y[0], x[1] + y[1]) for x, y in zip(rows[i], rows[j], strict=True)]
+        gaps = [(y[0] - x[0], y[1] - x[1]) for x, y in zip(rows[i], rows[j], strict=True)]
+        if any(a & 1 for a, _b in sums):
+            rows = [[(b + b, a) for a, b in row] for row in rows]
+            rows[i], rows[j] = sums, gaps
+            exponent += 1
+        else:
+            rows[i], rows[j] = [(b, a >> 1) for a, b in sums], [(b, a >> 1) for a, b in gaps]
+    return rows, exponent
 
 
-def _product(
-    a: list[list[int]], b: list[list[int]], i: int, j: int, p: int, q: int
-) -> tuple[int, int]:
-    return a[i][p] * a[j][q] + 2 * b[i][p] * b[j][q], a[i][p] * b[j][q] + b[i][p] * a[j][q]
+def _cross(top: list[Number], bottom: list[Number], p: int, q: int) -> Number:
+    (a, b), (c, d) = _multiply(top[p], bottom[q]), _multiply(top[q], bottom[p])
+    return a - c, b - d
 
 
-def _subtract(x: tuple[int, int], y: tuple[int, int]) -> tuple[int, int]:
-    return x[0] - y[0], x[1] - y[1]
+def _multiply(x: Number, y: Number) -> Number:
+    return times(x[0], y[0]) + times(x[1] + x[1], y[1]), times(x[0], y[1]) + times(x[1], y[0])
