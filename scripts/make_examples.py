@@ -1,6 +1,7 @@
 """Writes examples/ from the generators. Run it with the Python of .venv."""
 
 import io
+import json
 import sys
 from pathlib import Path
 
@@ -20,6 +21,8 @@ def examples() -> dict[str, bytes]:
     # Two CCZ gates that share a qubit, as a shape and then index triples.
     buffer = io.BytesIO()
     np.save(buffer, np.array([[5, 5, 5], [0, 1, 2], [0, 3, 4]], dtype="<i4"))
+    rows = (json.dumps([[z.real, z.imag] for z in row]) for row in np.diag([1, 1, 1, 1j]).tolist())
+    files["controlled_s.json"] = ("[" + ",\n ".join(rows) + "]\n").encode()
     return {**files, "two_ccz.npy": buffer.getvalue()}
 
 

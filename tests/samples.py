@@ -69,3 +69,14 @@ def npy(array):
     buffer = io.BytesIO()
     np.save(buffer, array)
     return buffer.getvalue()
+
+
+def random_two_qubit_gates(seed, t_gates, wires=2):
+    """Dense in Hadamards, so that few T gates merge."""
+    chance = random.Random(seed)
+    gates = []
+    for _ in range(t_gates):
+        wire = chance.randrange(wires)
+        gates += random_gates(chance.random(), wires, 3, CLIFFORD)
+        gates += [g.single(g.H, wire), g.single(g.T, wire)]
+    return gates
