@@ -9,6 +9,7 @@ import numpy as np
 
 from tcountdb_compute.circuit.generators import field_multiplier, multi_controlled_x, ripple_adder
 from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.waring.policy import Policy
 
 
 def examples() -> dict[str, bytes]:
@@ -23,6 +24,7 @@ def examples() -> dict[str, bytes]:
     np.save(buffer, np.array([[5, 5, 5], [0, 1, 2], [0, 3, 4]], dtype="<i4"))
     rows = (json.dumps([[z.real, z.imag] for z in row]) for row in np.diag([1, 1, 1, 1j]).tolist())
     files["controlled_s.json"] = ("[" + ",\n ".join(rows) + "]\n").encode()
+    files["policy.json"] = Policy().to_json().encode()
     return {**files, "two_ccz.npy": buffer.getvalue()}
 
 

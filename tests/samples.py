@@ -1,12 +1,16 @@
 """Seeded random inputs."""
 
+import functools
 import io
+import itertools
+import operator
 import random
 
 import numpy as np
 from qiskit import QuantumCircuit
 
 from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.cp.terms import cleaned
 
 
 def random_circuit(seed, qubits, length, hadamards=3):
@@ -80,3 +84,30 @@ def random_two_qubit_gates(seed, t_gates, wires=2):
         gates += random_gates(chance.random(), wires, 3, CLIFFORD)
         gates += [g.single(g.H, wire), g.single(g.T, wire)]
     return gates
+
+
+def random_terms(seed, count, width, pool=9, sizes=(3,)):
+    """Factors come from a small pool, so that terms share some."""
+    chance = random.Random(seed)
+    factors = [chance.getrandbits(width) for _ in range(pool)]
+    return cleaned([tuple(chance.sample(factors, chance.choice(sizes))) for _ in range(count)])
+
+
+def dense_of_terms(terms, width):
+    """From the definition, with no use of the code under test."""
+    points = [
+        functools.reduce(operator.xor, chosen)
+        for term in terms
+        for size in range(1, len(term) + 1)
+        for chosen in itertools.combinations(term, size)
+    ]
+    return dense_tensor(matrix_of(points, width))
+
+
+def field_terms(modulus):
+    degree = modulus.bit_length() - 1
+    powers = [1]
+    for _ in range(2 * degree):
+        powers.append(min(2 * powers[-1], 2 * powers[-1] ^ modulus))
+    pairs = itertools.product(range(degree), repeat=2)
+    return [(1 << i, 1 << degree + j, powers[i + j] << 2 * degree) for i, j in pairs]

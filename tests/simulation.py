@@ -16,7 +16,7 @@ def load(text):
 
 def from_gates(gates, wires):
     circuit = QuantumCircuit(wires)
-    names = {g.H: "h", g.X: "x", g.CX: "cx", g.CZ: "cz", g.CCZ: "ccz"}
+    names = {g.H: "h", g.X: "x", g.CX: "cx", g.CZ: "cz", g.CS: "cs", g.CSDG: "csdg", g.CCZ: "ccz"}
     for kind, *operands in gates:
         operands = [wire for wire in operands if wire != g.NONE]
         if kind in names:

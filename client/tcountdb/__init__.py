@@ -22,6 +22,7 @@ from tcountdb.results import (
     Record,
     Status,
     SynthResult,
+    Terms,
     Verdict,
 )
 from tcountdb.unitaries import ExactMatrix
@@ -47,6 +48,7 @@ __all__ = [
     "Status",
     "SynthResult",
     "TCountDBError",
+    "Terms",
     "UnavailableError",
     "Verdict",
     "__version__",

@@ -54,19 +54,20 @@ class Client:
         seed: int = 0,
         fresh: bool = False,
         method: str | None = None,
+        policy: FileLike | None = None,
         format: results.Format | None = None,
         name: str | None = None,
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.CircuitResult:
-        """Lower the T-count of a circuit, given as a path, as text or as bytes.
+        """Lower the cost of a circuit, given as a path, as text or as bytes.
 
         `time` is the most seconds to search, by default 10. Under a `timeout` the search stops
         early enough to answer. An exception from `on_progress` cancels the call.
         """
         request = pb.OptimizeRequest(
             circuit=messages.file_message(circuit, name),
-            search=messages.search_message(cost, time, seed, fresh, method),
+            search=messages.search_message(cost, time, seed, fresh, method, policy),
             output_format=messages.choice(format, messages.FORMATS, "format"),
         )
         if ancillas == "unlimited":
@@ -91,6 +92,7 @@ class Client:
         seed: int = 0,
         fresh: bool = False,
         method: str | None = None,
+        policy: FileLike | None = None,
         layout: str | None = None,
         key: str | None = None,
         name: str | None = None,
@@ -103,7 +105,7 @@ class Client:
         """
         request = pb.DecomposeRequest(
             tensor=messages.file_message(tensor, name),
-            search=messages.search_message(cost, time, seed, fresh, method),
+            search=messages.search_message(cost, time, seed, fresh, method, policy),
             layout=messages.choice(layout, messages.LAYOUTS, "layout"),
             key=key or "",
         )

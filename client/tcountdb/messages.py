@@ -13,7 +13,7 @@ from tcountdb_proto.v1 import tcountdb_pb2 as pb
 Number = TypeVar("Number")
 FileLike = str | bytes | os.PathLike[str]
 
-COSTS: Final = {"t": pb.COST_MODEL_T}
+COSTS: Final = {"t": pb.COST_MODEL_T, "toffoli": pb.COST_MODEL_TOFFOLI}
 FORMATS: Final[dict[results.Format, pb.CircuitFormat.ValueType]] = {
     "qasm2": pb.CIRCUIT_FORMAT_QASM2,
     "qasm3": pb.CIRCUIT_FORMAT_QASM3,
@@ -57,12 +57,22 @@ def file_message(given: FileLike, name: str | None) -> pb.File:
 
 
 def search_message(
-    cost: str, time: float | None, seed: int, fresh: bool, method: str | None
+    cost: str,
+    time: float | None,
+    seed: int,
+    fresh: bool,
+    method: str | None,
+    policy: FileLike | None,
 ) -> pb.SearchOptions:
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
     return pb.SearchOptions(
-        cost=choice(cost, COSTS, "cost"), seconds=time, seed=seed, fresh=fresh, method=method or ""
+        cost=choice(cost, COSTS, "cost"),
+        seconds=time,
+        seed=seed,
+        fresh=fresh,
+        method=method or "",
+        policy=None if policy is None else file_message(policy, None),
     )
 
 
@@ -74,6 +84,7 @@ def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
     return results.CircuitResult(
         **_counts(message.counts),
         input_t_count=message.input_t_count,
+        input_factory_cost=message.input_factory_cost,
         qubits=message.qubits,
         ancillas=message.ancillas,
         two_qubit_gates=message.two_qubit_gates,
@@ -120,7 +131,7 @@ def decomposition_from(message: pb.DecompositionResult) -> results.Decomposition
         **_counts(message.counts),
         target=message.target,
         dimension=message.dimension,
-        parities=_matrix(message.parities),
+        **_witness(message),
     )
 
 
@@ -143,7 +154,7 @@ def best_from(message: pb.BestResponse) -> results.Best:
         **vars(history[0]),
         history=history,
         circuit=message.circuit if message.HasField("circuit") else None,
-        parities=_matrix(message.parities) if message.HasField("parities") else None,
+        **_witness(message),
     )
 
 
@@ -173,10 +184,24 @@ def _counts(message: pb.Counts) -> dict[str, Any]:
     return {
         "t_count": message.t_count,
         "toffoli_count": message.toffoli_count,
+        "cs_count": message.cs_count,
+        "factory_cost": message.factory_cost,
         "lower_bound": message.lower_bound,
         "optimal": message.optimal,
         "verified": message.verified,
         "source": "database" if message.source == pb.SOURCE_DATABASE else "search",
+    }
+
+
+def _witness(message: pb.DecompositionResult | pb.BestResponse) -> dict[str, Any]:
+    terms = None
+    if message.HasField("terms"):
+        rows = _matrix(message.terms).rows
+        gates = tuple(tuple(filter(None, rows[at : at + 3])) for at in range(0, len(rows), 3))
+        terms = results.Terms(message.terms.columns, gates)
+    return {
+        "parities": _matrix(message.parities) if message.HasField("parities") else None,
+        "terms": terms,
     }
 
 

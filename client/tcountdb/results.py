@@ -23,10 +23,15 @@ class Progress:
 
 @dataclass(frozen=True)
 class Counts:
-    """`lower_bound` covers all ancilla-free circuits on two qubits, or else one tensor."""
+    """`lower_bound` covers all ancilla-free circuits on two qubits, or else one tensor.
+
+    Under the cost "toffoli" it is in Toffolis, and `t_count` has only the T gates that stand alone.
+    """
 
     t_count: int
     toffoli_count: int
+    cs_count: int
+    factory_cost: int
     lower_bound: int
     optimal: bool
     verified: bool
@@ -38,6 +43,7 @@ class CircuitResult(Counts):
     """The input equals exp(i * global_phase) times `circuit`. `qubits` includes the ancillas."""
 
     input_t_count: int
+    input_factory_cost: int
     qubits: int
     ancillas: int
     two_qubit_gates: int
@@ -91,12 +97,26 @@ class BitMatrix:
 
 
 @dataclass(frozen=True)
+class Terms:
+    """Gates by their parities: one for a T, two for a CS and three for a CCZ."""
+
+    columns: int
+    gates: tuple[tuple[int, ...], ...]
+
+    def to_numpy(self) -> "NDArray[np.uint8]":
+        """Of shape (gates, 3, columns), with rows of zeros to fill up a T or a CS."""
+        rows = tuple(row for gate in self.gates for row in (*gate, 0, 0)[:3])
+        return BitMatrix(self.columns, rows).to_numpy().reshape(len(self.gates), 3, self.columns)
+
+
+@dataclass(frozen=True)
 class DecompositionResult(Counts):
-    """`parities` has one row for each T gate. `target` is the hash under which it is stored."""
+    """`parities` for the cost "t", else `terms`. `target` is the hash under which it is stored."""
 
     target: str
     dimension: int
-    parities: BitMatrix
+    parities: BitMatrix | None
+    terms: Terms | None
 
 
 @dataclass(frozen=True)
@@ -119,6 +139,7 @@ class Best(Record):
     history: tuple[Record, ...]
     circuit: str | None
     parities: BitMatrix | None
+    terms: Terms | None
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,14 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Final
 
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.limits import Limits
-from tcountdb_compute.waring.walker import Method
+from tcountdb_compute.strategy.engine import Method
+from tcountdb_compute.waring.policy import Policy
 from tcountdb_server.table_index import TableIndex
 from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database
-
-T_COST: Final = "t"
 
 
 class NotFoundError(Exception):
@@ -38,15 +37,17 @@ class Backend:
 
 @dataclass(frozen=True)
 class Options:
+    model: CostModel
     seconds: float
     seed: int
     fresh: bool
     method: Method
+    policy: Policy
 
     @property
     def covering_methods(self) -> set[str]:
         """The methods whose earlier searches make one by this method needless."""
-        return {self.method.value, Method.DRIFT.value}
+        return {self.method.value, Method.AUTO.value} if self.policy == Policy() else set()
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,9 @@ class Call:
 
 @dataclass(frozen=True)
 class Counts:
-    t_count: int
-    toffoli_count: int
+    """`census` has the numbers of T, CS and CCZ gates. The bound is on their cost in the model."""
+
+    model: CostModel
+    census: tuple[int, int, int]
     lower_bound: int
     from_database: bool

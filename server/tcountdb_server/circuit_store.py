@@ -1,10 +1,12 @@
 """The way of optimised circuits into and out of the database."""
 
 import logging
+from dataclasses import replace
 
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.proof import CHECKER_VERSION
-from tcountdb_server.calls import T_COST, Backend
+from tcountdb_server.calls import Backend
 from tcountdb_server.tasks import circuits
 from tcountdb_storage.circuits import StoredCircuit, circuits_for
 from tcountdb_storage.proofs import Proof, find_proofs
@@ -14,10 +16,12 @@ _log = logging.getLogger(__name__)
 Result = tuple[StoredCircuit, circuits.Checked]
 
 
-def best_stored(backend: Backend, input_hash: str, ancillas: int) -> Result | None:
+def best_stored(
+    backend: Backend, input_hash: str, model: CostModel, ancillas: int
+) -> Result | None:
     """The best stored circuit within the budget whose proof holds."""
     with backend.database.reading() as connection:
-        rows = circuits_for(connection, [input_hash], T_COST).get(input_hash, [])
+        rows = circuits_for(connection, [input_hash], model).get(input_hash, [])
     for row in rows:
         if row.ancillas <= ancillas:
             try:
@@ -33,24 +37,24 @@ def replay(backend: Backend, row: StoredCircuit) -> circuits.Checked:
     if proof is None:
         raise CheckError("its proof is missing")
     checked = backend.workers.run(circuits.replay, proof.claim, proof.witness, row.input_hash)
-    claim = checked.claim
-    if (claim.t_count, claim.toffoli_count, claim.qubits, claim.ancillas) != (
-        row.t_count,
-        row.toffoli_count,
-        row.qubits,
-        row.ancillas,
-    ) or row.lower_bound > row.t_count:
+    counted = describe(
+        checked, CostModel(row.cost_model), row.lower_bound, row.method, int(row.seed)
+    )
+    if replace(counted, id=row.id, found=row.found) != row or row.lower_bound > row.cost:
         raise CheckError("its counts are not those of its proof")
     return checked
 
 
-def describe(checked: circuits.Checked, lower_bound: int, method: str, seed: int) -> StoredCircuit:
+def describe(
+    checked: circuits.Checked, model: CostModel, lower_bound: int, method: str, seed: int
+) -> StoredCircuit:
     claim = checked.claim
+    census = claim.t_gates, claim.cs_gates, claim.toffoli_gates
     return StoredCircuit(
         claim.input,
-        T_COST,
-        claim.t_count,
-        claim.toffoli_count,
+        model.value,
+        model.of_counts(census),
+        *census,
         claim.two_qubit_gates,
         lower_bound,
         claim.qubits,

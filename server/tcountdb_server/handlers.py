@@ -109,18 +109,18 @@ class Handlers(TCountDBServicer):
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         def run(_: Call) -> pb.BestResponse:
-            messages.require_t_cost(request.cost)
+            model = messages.model_from(request.cost)
             if not request.name:
-                records = best.best_of_all(self._backend)
+                records = best.best_of_all(self._backend, model)
                 return pb.BestResponse(records=map(messages.record_message, records))
-            named, history = best.history_of(self._backend, request.name)
+            named, history = best.history_of(self._backend, request.name, model)
             response = pb.BestResponse(records=map(messages.record_message, history))
             if request.with_witness and named.kind == CIRCUIT:
                 wanted = messages.format_from(request.output_format)
-                response.circuit = best.circuit_witness(self._backend, named, wanted)
+                response.circuit = best.circuit_witness(self._backend, named, model, wanted)
             elif request.with_witness:
-                parities = best.tensor_witness(self._backend, named)
-                response.parities.CopyFrom(messages.matrix_message(parities, named.width))
+                terms = best.tensor_witness(self._backend, named, model)
+                messages.set_witness(response, terms, named.width, model)
             return response
 
         return self._dispatcher.unary(context, run)

@@ -4,12 +4,15 @@ import math
 from pathlib import PurePath
 from typing import Final, TypeVar
 
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.formats.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
 from tcountdb_compute.limits import Limits
-from tcountdb_compute.waring.walker import Method
+from tcountdb_compute.strategy.engine import METHODS, Method
+from tcountdb_compute.waring.policy import Policy, read_policy
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server.calls import Counts, Options
 from tcountdb_server.use_cases.best import Record
@@ -20,6 +23,7 @@ from tcountdb_storage.inputs import CIRCUIT
 DEFAULT_SECONDS: Final = 10.0
 
 FORMATS: Final = {f: pb.CircuitFormat.Value(f"CIRCUIT_FORMAT_{f.name}") for f in CircuitFormat}
+_MODELS: Final = {model: pb.CostModel.Value(f"COST_MODEL_{model.name}") for model in CostModel}
 _LAYOUTS: Final = {each: pb.TensorLayout.Value(f"TENSOR_LAYOUT_{each.name}") for each in Layout}
 
 Choice = TypeVar("Choice")
@@ -27,12 +31,19 @@ Number = TypeVar("Number", bound=int)
 
 
 def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
-    require_t_cost(search.cost)
-    seconds = seconds_from(search, limits)
-    methods = {method.value: method for method in Method}
-    if search.method and search.method not in methods:
-        raise InputError(f"unknown method '{search.method}'; the methods are {', '.join(methods)}")
-    return Options(seconds, search.seed, search.fresh, methods.get(search.method, Method.DRIFT))
+    model = model_from(search.cost)
+    if search.method and search.method not in METHODS[model]:
+        names = ", ".join(METHODS[model])
+        raise InputError(
+            f"unknown method '{search.method}'; for the cost '{model}' the methods are {names}"
+        )
+    method, policy = Method(search.method or Method.AUTO), Policy()
+    if search.HasField("policy"):
+        if model is not CostModel.T or method not in (Method.AUTO, Method.VARTODD):
+            raise InputError("a policy is for the cost 't' and the methods auto and vartodd")
+        limits.check_input_bytes(len(search.policy.content))
+        policy = read_policy(search.policy.content)
+    return Options(model, seconds_from(search, limits), search.seed, search.fresh, method, policy)
 
 
 def seconds_from(options: pb.SearchOptions | pb.SynthOptions, limits: Limits) -> float:
@@ -44,9 +55,8 @@ def seconds_from(options: pb.SearchOptions | pb.SynthOptions, limits: Limits) ->
     return options.seconds
 
 
-def require_t_cost(cost: int) -> None:
-    if cost not in (pb.COST_MODEL_UNSPECIFIED, pb.COST_MODEL_T):
-        raise InputError(f"this server does not know cost model {cost}")
+def model_from(number: int) -> CostModel:
+    return _choice(number, _MODELS, "cost model") or CostModel.T
 
 
 def format_from(number: int) -> CircuitFormat | None:
@@ -69,11 +79,16 @@ def record_name(file: pb.File) -> str:
 
 
 def counts_message(counts: Counts) -> pb.Counts:
+    t_gates, cs_gates, toffolis = counts.census
+    cost = counts.model.of_counts(counts.census)
+    in_t_gates = counts.model is CostModel.T
     return pb.Counts(
-        t_count=counts.t_count,
-        toffoli_count=counts.toffoli_count,
-        lower_bound=counts.lower_bound,
-        optimal=counts.t_count == counts.lower_bound,
+        t_count=cost if in_t_gates else t_gates,
+        cs_count=cs_gates,
+        toffoli_count=toffolis,
+        factory_cost=CostModel.TOFFOLI.of_counts(counts.census),
+        lower_bound=counts.lower_bound if in_t_gates else counts.lower_bound // 2,
+        optimal=cost == counts.lower_bound,
         verified=True,  # a result that the checker rejects is an error, and is never stored
         source=pb.SOURCE_DATABASE if counts.from_database else pb.SOURCE_SEARCH,
     )
@@ -84,7 +99,8 @@ def circuit_message(result: Optimized) -> pb.CircuitResult:
         counts=counts_message(result.counts),
         circuit=result.written.text,
         format=FORMATS[result.written.format],
-        input_t_count=result.input_t_count,
+        input_t_count=CostModel.T.of_counts(result.input_census),
+        input_factory_cost=CostModel.TOFFOLI.of_counts(result.input_census),
         qubits=result.stored.qubits,
         ancillas=result.stored.ancillas,
         two_qubit_gates=result.written.two_qubit_gates,
@@ -94,15 +110,28 @@ def circuit_message(result: Optimized) -> pb.CircuitResult:
 
 
 def decomposition_message(result: Decomposed) -> pb.DecompositionResult:
-    return pb.DecompositionResult(
+    message = pb.DecompositionResult(
         counts=counts_message(result.counts),
-        parities=matrix_message(result.parities, result.width),
         target=result.target.hash,
         dimension=result.target.dimension,
     )
+    set_witness(message, result.terms, result.width, result.target.model)
+    return message
 
 
-def matrix_message(rows: list[int], columns: int) -> pb.BitMatrix:
+def set_witness(
+    message: pb.DecompositionResult | pb.BestResponse,
+    terms: list[Term],
+    width: int,
+    model: CostModel,
+) -> None:
+    if model is CostModel.T:
+        message.parities.CopyFrom(_matrix([term[0] for term in terms], width))
+    else:
+        message.terms.CopyFrom(_matrix([row for term in terms for row in (*term, 0, 0)[:3]], width))
+
+
+def _matrix(rows: list[int], columns: int) -> pb.BitMatrix:
     return pb.BitMatrix(columns=columns, rows=[pack([row], columns) for row in rows])
 
 

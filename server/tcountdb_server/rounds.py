@@ -4,6 +4,7 @@ import itertools
 import time
 from dataclasses import dataclass
 
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.phase.plan import Order
 from tcountdb_compute.verify.proof import Step
 from tcountdb_server.calls import Backend, Call, Progress
@@ -33,49 +34,58 @@ class Rounds:
         self._workers = backend.workers
         self._solver = solver
         self._call = call
-        self._fixed = source.fixed_t_count
+        self._model = solver.options.model
+        self._fixed = self._model.of_counts(source.fixed)
         self._draft = source.draft
         self._steps: list[Parcel[Step]] = []
         self._bounds: list[int] = []
         self._deadline = 0.0
         self._exact_bound: int | None = None  # for a circuit on two qubits, without ancillas
 
+    @property
+    def _cost(self) -> int:
+        return self._model.of_counts(self._draft.census)
+
     def run(self, ancillas: int, seconds: float) -> Outcome:
         deadline = self._deadline = time.time() + seconds
-        if self._draft.is_one_run and self._draft.t_count:
+        if self._draft.is_one_run and self._cost and self._model is CostModel.T:
             self._shorten_runs(
-                self._workers.run(circuits.plan, self._draft, 0, Order.GIVEN),
+                self._workers.run(circuits.plan, self._draft, self._model, 0, Order.GIVEN),
                 seconds / (2 if ancillas else 1),
             )
-            if ancillas == 0 or self._draft.t_count == 0:
+            if ancillas == 0 or self._cost == 0:
                 return Outcome(self._steps, self._exact_bound or 0)
         if self._draft.kept:
             # A gate can belong before or after a kept instruction. This round tries after.
             self._finish(self._plan(0, Order.LATE), 0.0)
         first = self._plan(ancillas, Order.GIVEN)
-        if first.hadamards <= ancillas or seconds == 0:
+        if first.is_whole or (seconds == 0 and self._model is CostModel.T):
             self._finish(first, deadline - time.time())
+        elif seconds == 0:
+            # The first round may only restore Toffolis that stand as T gates.
+            self._finish(self._plan(0, Order.GIVEN), 0.0)
+            self._finish(self._plan(ancillas, Order.GIVEN), 0.0)
         elif ancillas == 0:
             self._without_ancillas(first, deadline)
         else:
             self._without_ancillas(self._plan(0, Order.GIVEN), deadline - seconds / 2)
             self._finish(self._plan(ancillas, Order.GIVEN), deadline - time.time())
         # Rebuilding can change the tensor. Give the first bound unless the result has passed it.
-        holding = (bound for bound in self._bounds if bound <= self._draft.t_count)
+        holding = (bound for bound in self._bounds if bound <= self._cost)
         return Outcome(self._steps, next(holding, 0))
 
     def _without_ancillas(self, planned: circuits.Round, deadline: float) -> None:
         idle = 0
         for order in itertools.cycle((Order.EARLY, Order.LATE, Order.GIVEN)):
             idle = 0 if self._finish(planned, (deadline - time.time()) / 2) else idle + 1
-            settled = idle == len(Order) or self._draft.t_count == self._bounds[0]
+            settled = idle == len(Order) or self._cost == self._bounds[0]
             if settled or time.time() >= deadline or self._call.interrupted:
                 return
             planned = self._plan(0, order)
 
     def _plan(self, ancillas: int, order: Order) -> circuits.Round:
         self._call.require_client()
-        planned = self._workers.run(circuits.plan, self._draft, ancillas, order)
+        planned = self._workers.run(circuits.plan, self._draft, self._model, ancillas, order)
         seconds = max(0.0, self._deadline - time.time()) / 3
         if (
             planned.has_long_runs
@@ -98,7 +108,9 @@ class Rounds:
             for place, (number, problem) in enumerate(runs.problems.items()):
                 self._call.require_client()
                 share = max(0.0, deadline - time.time()) / (len(runs.problems) - place)
-                found, stored = finder.find(problem, SynthOptions(share, self._solver.fresh))
+                found, stored = finder.find(
+                    problem, SynthOptions(share, self._solver.options.fresh)
+                )
                 self._solver.note(from_database=stored)
                 if len(found.word) < runs.t_counts[number]:
                     words[number] = found.word
@@ -107,33 +119,33 @@ class Rounds:
         if words:
             draft, replacing = self._workers.run(pairs.apply, draft, runs, words)
             steps.append(replacing)
-        if not words and not (draft.is_one_run and draft.t_count < self._draft.t_count):
+        if not words and not (
+            draft.is_one_run and self._model.of_counts(draft.census) < self._cost
+        ):
             return False
         self._draft = draft
         self._steps += steps
         return True
 
     def _finish(self, planned: circuits.Round, seconds: float) -> bool:
-        """Decompose and rebuild. True if the T-count fell; otherwise the round is dropped."""
+        """Decompose and rebuild. True if the cost fell; otherwise the round is dropped."""
         solver = self._solver
 
         def savings() -> list[int]:
-            sizes = planned.block_sizes
-            return [max(0, size - len(solver.best[key])) for key in sizes for size in sizes[key]]
+            costs = planned.block_costs
+            return [max(0, cost - solver.cost(key)) for key in costs for cost in costs[key]]
 
         def report() -> None:
             # Blocks without gadgets overlap, so only the largest saving is sure.
-            count = planned.t_count - max(savings(), default=0)
+            count = planned.cost - max(savings(), default=0)
             self._call.report(Progress("searching", count + self._fixed, self._bounds[0]))
 
         solver.solve(planned.targets, seconds, report)
         self._call.require_client()
-        if planned.t_count == self._draft.t_count and not any(savings()):
+        if planned.cost == self._cost and not any(savings()):
             return False
         best = {key: solver.best[key] for key in planned.targets}
         self._draft, step = self._workers.run(circuits.apply, self._draft, planned.plan, best)
         self._steps.append(step)
-        self._call.report(
-            Progress("rebuilding", self._draft.t_count + self._fixed, self._bounds[0])
-        )
+        self._call.report(Progress("rebuilding", self._cost + self._fixed, self._bounds[0]))
         return True

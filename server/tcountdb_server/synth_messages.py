@@ -57,7 +57,7 @@ def answer(
         )
         into.prefix = found.prefix
     counts = into.counts
-    counts.t_count = found.t_count
+    counts.t_count = counts.factory_cost = found.t_count
     counts.lower_bound = found.lower_bound
     counts.optimal = found.t_count == found.lower_bound
     counts.verified = True

@@ -14,8 +14,10 @@ from tcountdb_storage.tables import circuits
 class StoredCircuit:
     input_hash: str
     cost_model: str
-    t_count: int
-    toffoli_count: int
+    cost: int
+    t_gates: int
+    cs_gates: int
+    toffoli_gates: int
     two_qubit_gates: int
     lower_bound: int
     qubits: int
@@ -26,9 +28,13 @@ class StoredCircuit:
     id: str = field(default_factory=new_id)
 
     @property
+    def census(self) -> tuple[int, int, int]:
+        return self.t_gates, self.cs_gates, self.toffoli_gates
+
+    @property
     def rank(self) -> tuple[int, int, int]:
         """Lower is better."""
-        return self.t_count, self.ancillas, self.two_qubit_gates
+        return self.cost, self.ancillas, self.two_qubit_gates
 
 
 def add_circuit(connection: Connection, circuit: StoredCircuit) -> None:

@@ -41,11 +41,15 @@ class Decomposition:
 
 
 def add_targets(connection: Connection, new: list[StoredTarget], their_bounds: list[Bound]) -> None:
-    """Store the targets that are not there yet, with their bounds."""
-    query = select(targets.c.hash).where(targets.c.hash.in_([target.hash for target in new]))
-    known = set(connection.execute(query).scalars())
+    """Store the targets and bounds that are not there yet."""
+    hashes = [target.hash for target in new]
+    known = set(
+        connection.execute(select(targets.c.hash).where(targets.c.hash.in_(hashes))).scalars()
+    )
     insert_rows(connection, targets, [asdict(t) for t in new if t.hash not in known])
-    insert_rows(connection, bounds, [asdict(b) for b in their_bounds if b.target not in known])
+    rows = connection.execute(select(bounds).where(bounds.c.target.in_(known)))
+    old = {Bound(**row._mapping) for row in rows}
+    insert_rows(connection, bounds, [asdict(bound) for bound in their_bounds if bound not in old])
 
 
 def add_decompositions(connection: Connection, new: list[Decomposition]) -> None:

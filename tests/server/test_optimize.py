@@ -5,6 +5,8 @@ import random
 import pytest
 from qiskit import ClassicalRegister, qasm2, qasm3
 
+from tcountdb_compute.circuit.generators import multi_controlled_x
+from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
 from tests.commands import EXAMPLES
 from tests.samples import random_circuit
 from tests.simulation import assert_same_in_every_branch, assert_same_unitary, load
@@ -17,9 +19,9 @@ def gate_names(circuit):
         yield from gate_names(step.operation.blocks[0]) if step.name == "if_else" else [step.name]
 
 
-def optimize_and_compare(client, circuit, ancillas, file_format):
+def optimize_and_compare(client, circuit, ancillas, file_format, cost="t"):
     result = client.optimize(
-        qasm2.dumps(circuit), ancillas=ancillas, format=file_format, time=0.3, fresh=True
+        qasm2.dumps(circuit), ancillas=ancillas, cost=cost, format=file_format, time=0.3, fresh=True
     )
     output = load(result.circuit)
     original = qasm2.loads(
@@ -27,9 +29,14 @@ def optimize_and_compare(client, circuit, ancillas, file_format):
     )
     assert_same_in_every_branch(original, output, result.global_phase)
     assert result.verified
-    assert result.lower_bound <= result.t_count <= result.input_t_count
     assert output.num_qubits == result.qubits == circuit.num_qubits + result.ancillas
     assert ancillas == "unlimited" or result.ancillas <= ancillas
+    if cost == "toffoli":
+        assert 2 * result.lower_bound <= result.factory_cost <= result.input_factory_cost
+        weights = {"t": 1, "tdg": 1, "cs": 2, "csdg": 2, "ccz": 2, "ccx": 2}
+        assert sum(weights.get(name, 0) for name in gate_names(output)) == result.factory_cost
+        return result
+    assert result.lower_bound <= result.t_count <= result.input_t_count
     if result.t_count < result.input_t_count:
         names = list(gate_names(output))
         assert names.count("t") + names.count("tdg") == result.t_count
@@ -50,13 +57,33 @@ def test_random_circuits_equal_their_output_in_every_branch(client, qubits, anci
         for seed in range(4)
     ]
     assert any(result.t_count < result.input_t_count for result in results)
-    if qubits >= 5 and ancillas:
+    if qubits >= 5 and ancillas == "unlimited":
         assert any(result.ancillas for result in results)
 
 
+@pytest.mark.parametrize("ancillas", [0, 1, 3, "unlimited"])
+@pytest.mark.parametrize("qubits", range(2, 7))
+def test_the_same_under_the_factory_cost(client, qubits, ancillas):
+    circuits = [random_circuit(100 * qubits + seed, qubits, 15 + 10 * seed) for seed in range(3)]
+    results = [
+        optimize_and_compare(client, each, ancillas, "qasm2", "toffoli") for each in circuits
+    ]
+    assert any(result.factory_cost < result.input_factory_cost for result in results)
+
+
+@pytest.mark.parametrize(("ancillas", "toffolis"), [(0, 8), ("unlimited", 4)])
+@pytest.mark.parametrize("seconds", [0, 5])
+def test_toffolis_that_stand_as_t_gates_are_found(client, ancillas, toffolis, seconds):
+    expanded = qasm2.dumps(qasm2.load(EXAMPLES / "adder_4.qasm").decompose("ccx"))
+    result = client.optimize(expanded, cost="toffoli", ancillas=ancillas, time=seconds, fresh=True)
+    assert (result.input_factory_cost, result.t_count) == (56, 0)
+    assert result.toffoli_count <= (toffolis if seconds else 8)
+
+
+@pytest.mark.parametrize("cost", ["t", "toffoli"])
 @pytest.mark.parametrize("ancillas", [0, 1, "unlimited"])
 @pytest.mark.parametrize("seed", range(3))
-def test_instructions_that_are_not_clifford_t_are_kept(client, seed, ancillas):
+def test_instructions_that_are_not_clifford_t_are_kept(client, seed, ancillas, cost):
     chance = random.Random(seed)
     circuit = random_circuit(seed, 5, 20, hadamards=2)
     bits = ClassicalRegister(2, "m0")
@@ -69,7 +96,7 @@ def test_instructions_that_are_not_clifford_t_are_kept(client, seed, ancillas):
         circuit.barrier(chance.sample(range(5), 2))
         circuit.compose(random_circuit(seed + part, 5, 12, hadamards=1), inplace=True)
     circuit.reset(0)
-    result = optimize_and_compare(client, circuit, ancillas, "qasm2")
+    result = optimize_and_compare(client, circuit, ancillas, "qasm2", cost)
     kept = [name for name in gate_names(load(result.circuit)) if name in ("rz", "barrier", "reset")]
     assert kept == ["rz", "barrier"] * 3 + ["reset"]
     assert result.t_count < result.input_t_count
@@ -120,11 +147,16 @@ def test_a_qc_circuit_with_gadgets_is_answered_in_qasm(client):
     assert client.optimize(text, ancillas="unlimited").format == "qasm2"
 
 
-def test_ancillas_are_reused(client):
-    result = client.optimize(EXAMPLES / "toffoli_5.qasm3", ancillas=2, fresh=True)
+@pytest.mark.parametrize("ancillas", [1, 2])
+def test_ancillas_are_reused(client, ancillas):
+    text = write_circuit(multi_controlled_x(5), CircuitFormat.QASM2)[0]
+    again = "".join(f"{line}\n" for line in text.splitlines() if line.startswith("ccx"))
+    text += f"barrier control,target,work;\n{again}"
+    result = client.optimize(text, ancillas=ancillas, fresh=True)
     output = load(result.circuit)
-    assert output.count_ops()["measure"] >= result.ancillas == 2
+    assert output.count_ops()["measure"] > result.ancillas == ancillas
     assert [register.name for register in output.qregs] == ["control", "target", "work", "anc"]
+    assert_same_in_every_branch(load(text), output, result.global_phase)
 
 
 def test_the_same_seed_gives_the_same_circuit(client):

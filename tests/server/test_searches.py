@@ -1,5 +1,6 @@
 """Searches over time: progress, deadlines, cancellation, and what is stored."""
 
+import itertools
 import os
 import signal
 import time
@@ -32,13 +33,53 @@ def eventually(condition):
     return value
 
 
-@pytest.mark.parametrize("method", [None, "tohpe", "todd"])
+@pytest.mark.parametrize("method", [None, "tohpe", "todd", "todd-drift", "vartodd", "cp-todd"])
 def test_a_decomposition_is_in_the_senders_coordinates(client, method):
     matrix = np.insert(matrix_of(random_parities(3, 60, 7), 7), [0, 4], 0, axis=1)
     result = client.decompose(npy(dense_tensor(matrix)), method=method, time=0.3, fresh=True)
     assert (result.dimension, result.verified, result.source) == (7, True, "search")
     assert result.lower_bound <= result.t_count == len(result.parities.rows) < 30
     assert np.array_equal(dense_tensor(result.parities.to_numpy()), dense_tensor(matrix))
+
+
+@pytest.mark.parametrize("method", [None, "bco", "sge", "flip", "bilinear", "gadgets"])
+def test_terms_are_in_the_senders_coordinates(client, method):
+    matrix = np.insert(matrix_of(random_parities(5, 40, 6), 6), 2, 0, axis=1)
+    content = npy(dense_tensor(matrix))
+    result = client.decompose(
+        content, cost="toffoli", method=method, time=0.3, fresh=True, name="mixed"
+    )
+    gates = result.terms.to_numpy()
+    # A row of zeros would repeat the other sums, so each gate counts its distinct ones.
+    choices = np.array(list(itertools.product((0, 1), repeat=3)))
+    points = np.vstack([np.unique(choices @ gate % 2, axis=0) for gate in gates])
+    assert np.array_equal(dense_tensor(points), dense_tensor(matrix))
+    sizes = gates.any(axis=2).sum(axis=1).tolist()
+    assert [result.t_count, result.cs_count, result.toffoli_count] == [
+        sizes.count(n) for n in (1, 2, 3)
+    ]
+    assert client.best("mixed", cost="toffoli", witness=True).factory_cost <= result.factory_cost
+
+
+def test_both_costs_of_one_circuit_are_stored_apart(home):
+    with Client(home=home) as client:
+        for source in ("search", "database"):
+            for cost, count in (("t", (25, 0)), ("toffoli", (0, 4))):
+                result = client.optimize(EXAMPLES / "adder_4.qasm", cost=cost, ancillas="unlimited")
+                assert (result.t_count, result.toffoli_count) == count
+                assert (result.optimal, result.source) == (True, source)
+        assert client.verify().verified
+
+
+def test_a_policy_steers_the_search(client):
+    content = npy(hard_matrix(6))
+    options = {"method": "vartodd", "time": 0.5, "fresh": True}
+    idle = client.decompose(
+        content, policy=b'{"min_reduction": 500, "plateau_moves": 0}', **options
+    )
+    assert (
+        client.decompose(content, policy=EXAMPLES / "policy.json", **options).t_count < idle.t_count
+    )
 
 
 def test_the_zero_tensor_costs_nothing(client):
@@ -163,6 +204,8 @@ def test_one_flipped_bit_fails_verify_and_reaches_no_answer(home, table, column)
         ({"time": float("nan")}, InputError, "0 or more"),
         ({"time": 1e9}, LimitError, "max-search-seconds"),
         ({"method": "magic"}, InputError, "tohpe, todd"),
+        ({"method": "flip"}, InputError, "for the cost 't'"),
+        ({"policy": b'{"temperature": 0}'}, InputError, "temperature"),
         ({"seed": -1}, InputError, "seed"),
         ({"ancillas": -1}, InputError, "ancillas"),
         ({"cost": "money"}, InputError, "unknown cost"),

@@ -9,13 +9,12 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.quantum_info import Operator
 
 from tcountdb import Client, ExactMatrix, InputError, UnavailableError
-from tcountdb_compute.circuit import gates as g
-from tcountdb_compute.two_qubit.classes import steps_of
 from tcountdb_compute.two_qubit.assembly import Assembler
+from tcountdb_compute.two_qubit.classes import steps_of
 from tcountdb_compute.two_qubit.layers import next_layer, root_layer
 from tcountdb_compute.two_qubit.steps import IDENTITY
 from tests.commands import assert_one_error, run, run_json
-from tests.samples import CLIFFORD, random_circuit, random_gates, random_two_qubit_gates
+from tests.samples import CLIFFORD, random_gates, random_two_qubit_gates
 from tests.shared_data import DATA, needs_data
 from tests.simulation import assert_same_in_every_branch, assert_same_unitary, from_gates, load
 
@@ -59,8 +58,12 @@ def test_a_matrix_at_any_phase_costs_what_its_circuit_does(client, wires, t_gate
 @pytest.mark.parametrize("scale", [1, 2**70])
 def test_an_exact_matrix(client, scale):
     one, zero, i = [scale, 0, 0, 0], [0] * 4, [0, 0, scale, 0]
-    rows = [[entry if r == c else zero for c in range(4)] for r, entry in enumerate([one, one, one, i])]
-    result = synth_and_compare(client, ExactMatrix(rows, 2 * scale.bit_length() - 2), np.diag([1, 1, 1, 1j]))
+    rows = [
+        [entry if r == c else zero for c in range(4)] for r, entry in enumerate([one, one, one, i])
+    ]
+    result = synth_and_compare(
+        client, ExactMatrix(rows, 2 * scale.bit_length() - 2), np.diag([1, 1, 1, 1j])
+    )
     assert (result.t_count, result.argument, result.source) == (3, "table", "database")
 
 
@@ -72,12 +75,18 @@ def test_a_solved_class_serves_every_member_after_a_restart(home):
         client.stop()
         circuit = from_gates(relative, 2)
         second = synth_and_compare(client, qasm2.dumps(circuit), circuit)
-        assert (first.source, second.source, second.t_count) == ("search", "database", first.t_count)
+        assert (first.source, second.source, second.t_count) == (
+            "search",
+            "database",
+            first.t_count,
+        )
         assert client.verify().verified
         client.stop()
         with duckdb.connect(home / "tcountdb.duckdb") as connection:
             (word,) = connection.execute("SELECT word FROM solved_classes").fetchone()
-            connection.execute("UPDATE solved_classes SET word = ?", [word[:5] + bytes([word[5] ^ 1]) + word[6:]])
+            connection.execute(
+                "UPDATE solved_classes SET word = ?", [word[:5] + bytes([word[5] ^ 1]) + word[6:]]
+            )
             connection.execute("UPDATE table_classes SET path = xor(path, 1) WHERE depth = 1")
         assert len(client.verify().failures) == 2
         assert client.synth(qasm2.dumps(circuit)).t_count == first.t_count
@@ -86,7 +95,9 @@ def test_a_solved_class_serves_every_member_after_a_restart(home):
 @pytest.mark.parametrize("method", ["search", "mitm"])
 def test_when_time_runs_out_there_is_still_a_circuit(client, method):
     circuit = circuit_of(1, 600)
-    result = synth_and_compare(client, qasm2.dumps(circuit), circuit, time=0.5, method=method, fresh=True)
+    result = synth_and_compare(
+        client, qasm2.dumps(circuit), circuit, time=0.5, method=method, fresh=True
+    )
     assert not result.optimal
     assert result.lower_bound < result.t_count < 600
 
@@ -102,7 +113,9 @@ def test_meet_in_the_middle_agrees_with_the_search(client):
 @pytest.mark.parametrize("seed", range(3))
 def test_between_two_roots(client, seed, seconds):
     root = circuit_of(seed, 14)
-    target = from_gates(random_gates(seed, 2, 9, CLIFFORD), 2).compose(root).compose(circuit_of(9, 5))
+    target = (
+        from_gates(random_gates(seed, 2, 9, CLIFFORD), 2).compose(root).compose(circuit_of(9, 5))
+    )
     result = client.synth(Operator(target).data, root=qasm2.dumps(root), time=seconds)
     whole = load(result.prefix).compose(root).compose(load(result.circuit))
     assert_same_unitary(target, whole, result.global_phase)
@@ -125,8 +138,14 @@ def test_the_command_and_its_three_errors(client, tmp_path):
     np.save(tmp_path / "cs.npy", np.diag([1, 1, 1, 1j]))
     result = run_json("synth", tmp_path / "cs.npy", "-o", tmp_path / "cs.qasm")
     assert (result["t_count"], result["optimal"], result["ancillas"]) == (3, True, 0)
-    assert_same_unitary(np.diag([1, 1, 1, 1j]), qasm2.load(tmp_path / "cs.qasm"), result["global_phase"])
-    faults = {"controlled-T": np.diag([1, 1, 1, 1j**0.5]), "not unitary": np.ones((4, 4)), "size": np.eye(8)}
+    assert_same_unitary(
+        np.diag([1, 1, 1, 1j]), qasm2.load(tmp_path / "cs.qasm"), result["global_phase"]
+    )
+    faults = {
+        "controlled-T": np.diag([1, 1, 1, 1j**0.5]),
+        "not unitary": np.ones((4, 4)),
+        "size": np.eye(8),
+    }
     for cause, matrix in faults.items():
         np.save(tmp_path / "bad.npy", matrix)
         assert_one_error(run("synth", tmp_path / "bad.npy"), 2, cause)
@@ -177,4 +196,6 @@ def test_growth_killed_in_mid_layer_resumes_to_the_same_layer(home, stage):
         client.stop()
     with duckdb.connect(home / "tcountdb.duckdb") as connection:
         query = "SELECT path FROM table_classes WHERE depth = 10 ORDER BY path"
-        assert np.array_equal(connection.execute(query).fetchnumpy()["path"], np.sort(wanted[10].paths))
+        assert np.array_equal(
+            connection.execute(query).fetchnumpy()["path"], np.sort(wanted[10].paths)
+        )

@@ -10,14 +10,16 @@ from datetime import datetime
 from typing import Final
 
 from tcountdb.cli import files
-from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record, SynthResult
+from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record, SynthResult, Terms
 
-_WITNESS_FIELDS: Final = ("circuit", "parities")
+_WITNESS_FIELDS: Final = ("circuit", "parities", "terms")
 _CSV_FIELDS: Final = [
     "name",
     "kind",
     "t_count",
     "toffoli_count",
+    "cs_count",
+    "factory_cost",
     "lower_bound",
     "optimal",
     "verified",
@@ -30,7 +32,11 @@ _CSV_FIELDS: Final = [
 
 
 def deliver(
-    result: object, summary: str, witness: str | BitMatrix | None, output: str | None, as_json: bool
+    result: object,
+    summary: str,
+    witness: str | BitMatrix | Terms | None,
+    output: str | None,
+    as_json: bool,
 ) -> None:
     """Write the witness and print the result. Standard output gets only one of the two."""
     to_stdout = output == files.STANDARD_STREAM
@@ -46,7 +52,7 @@ def deliver(
 
 def print_json(result: object, with_witness: bool = False) -> None:
     def plain(value: object) -> object:
-        if isinstance(value, BitMatrix):
+        if isinstance(value, BitMatrix | Terms):
             return value.to_numpy().tolist()
         if isinstance(value, datetime):
             return value.isoformat(timespec="seconds")
@@ -62,21 +68,41 @@ def fields(rows: Sequence[tuple[str, object]]) -> str:
     return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
 
 
-def standing(counts: Counts, scope: str = " for this tensor") -> list[tuple[str, object]]:
+def costs(counts: Counts, cost: str, before: int | None = None) -> list[tuple[str, object]]:
+    arrow = "" if before is None else f"{before} -> "
+    if cost == "t":
+        return [("T-count", f"{arrow}{counts.t_count}")]
+    others = (
+        f", {counts.cs_count} CS, {counts.t_count} T" if counts.cs_count + counts.t_count else ""
+    )
+    return [
+        ("factory cost", f"{arrow}{counts.factory_cost}"),
+        ("Toffolis", f"{counts.toffoli_count}{others}"),
+    ]
+
+
+def standing(
+    counts: Counts, cost: str = "t", scope: str = " for this tensor"
+) -> list[tuple[str, object]]:
     origin = "from the database" if counts.source == "database" else "found by search"
+    unit = "" if cost == "t" else " Toffolis"
     met = f" (met: optimal{scope})" if counts.optimal else ""
     return [
-        ("lower bound", f"{counts.lower_bound}{met}"),
+        ("lower bound", f"{counts.lower_bound}{unit}{met}"),
         ("result", f"{'verified' if counts.verified else 'unchecked'}, {origin}"),
     ]
 
 
-def circuit_summary(result: CircuitResult) -> str:
-    bound, verdict = standing(result, "") if result.qubits <= 2 else standing(result)
+def circuit_summary(result: CircuitResult, cost: str) -> str:
+    bound, verdict = (
+        standing(result, cost, "") if result.qubits <= 2 and cost == "t" else standing(result, cost)
+    )
     ancillas = f" ({result.ancillas} ancillas)" if result.ancillas else ""
     return fields(
         [
-            ("T-count", f"{result.input_t_count} -> {result.t_count}"),
+            *costs(
+                result, cost, result.input_t_count if cost == "t" else result.input_factory_cost
+            ),
             bound,
             ("qubits", f"{result.qubits}{ancillas}"),
             ("two-qubit gates", result.two_qubit_gates),
@@ -87,10 +113,9 @@ def circuit_summary(result: CircuitResult) -> str:
 
 
 def synth_summary(result: SynthResult) -> str:
-    bound, verdict = standing(result, "")
-    before = "" if result.input_t_count is None else f"{result.input_t_count} -> "
+    bound, verdict = standing(result, "t", "")
     rows: list[tuple[str, object]] = [
-        ("T-count", f"{before}{result.t_count}"),
+        *costs(result, "t", result.input_t_count),
         (bound[0], f"{bound[1]}, by the {result.argument}"),
         ("two-qubit gates", result.two_qubit_gates),
         ("global phase", f"{result.global_phase:.12g}"),
@@ -100,12 +125,31 @@ def synth_summary(result: SynthResult) -> str:
     return fields(rows) + prefix
 
 
-def record_table(records: Sequence[Record]) -> str:
-    rows = [["name", "kind", "T-count", "bound", "status", "qubits", "ancillas", "method", "found"]]
+def record_table(records: Sequence[Record], cost: str) -> str:
+    rows = [
+        [
+            "name",
+            "kind",
+            "T-count" if cost == "t" else "Toffolis",
+            "bound",
+            "status",
+            "qubits",
+            "ancillas",
+            "method",
+            "found",
+        ]
+    ]
     for record in records:
         name = "".join(c if c.isprintable() else "?" for c in record.name) or record.hash[:12]
         status = "optimal" if record.optimal else "verified"
-        values = [name, record.kind, record.t_count, record.lower_bound, status, record.qubits]
+        values = [
+            name,
+            record.kind,
+            costs(record, cost)[-1][1],
+            record.lower_bound,
+            status,
+            record.qubits,
+        ]
         rows.append([*map(str, values), str(record.ancillas), record.method, f"{record.found:%F}"])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -139,11 +183,12 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Progress], None]]:
+def progress_line(cost: str) -> Iterator[Callable[[Progress], None]]:
+    measure = "T-count" if cost == "t" else "factory cost"
     with status_line("starting") as update:
 
         def show(progress: Progress) -> None:
             bound = f", bound {progress.lower_bound}" if progress.lower_bound else ""
-            update(f"{progress.stage}: T-count {progress.count}{bound}, {progress.seconds:.0f} s")
+            update(f"{progress.stage}: {measure} {progress.count}{bound}, {progress.seconds:.0f} s")
 
         yield show

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final
 
 from tcountdb.errors import InputError
-from tcountdb.results import BitMatrix, Format
+from tcountdb.results import BitMatrix, Format, Terms
 
 STANDARD_STREAM: Final = "-"
 _FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc": "qc"}
@@ -38,7 +38,7 @@ def _checked_suffix(output: str, suffixes: list[str]) -> str:
     return path.suffix.lower()
 
 
-def npy_bytes(matrix: BitMatrix) -> bytes:
+def npy_bytes(matrix: BitMatrix | Terms) -> bytes:
     import numpy as np
 
     buffer = io.BytesIO()

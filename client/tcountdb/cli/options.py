@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -17,7 +18,7 @@ Output = Annotated[
     str | None,
     Option("-o", "--output", metavar="OUT", help="Write the result here; - is standard output."),
 ]
-Cost = Annotated[str, Option("--cost", metavar="t", help="What to minimise.")]
+Cost = Annotated[str, Option("--cost", metavar="t|toffoli", help="What to minimise.")]
 Time = Annotated[
     float | None,
     Option("--time", metavar="S", help="Search for at most S seconds; 0 for none. Default: 10."),
@@ -26,5 +27,13 @@ Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the search
 Fresh = Annotated[bool, Option("--fresh", help="Ignore stored results and search anew.")]
 Method = Annotated[
     str | None,
-    Option("--method", metavar="NAME", help="Run one method alone: tohpe, todd or todd-drift."),
+    Option(
+        "--method",
+        metavar="NAME",
+        help="Run one method alone. For t: tohpe, todd, todd-drift, vartodd, cp-todd. "
+        "For toffoli: bco, sge, flip, bilinear, gadgets.",
+    ),
+]
+Policy = Annotated[
+    Path | None, Option("--policy", metavar="FILE", help="A JSON policy for VarTODD.")
 ]

@@ -39,11 +39,15 @@ def best(
             elif output:
                 files.require_npy(output)
                 found = client.best(name, cost=cost, witness=True)
-            records, result, witness = list(found.history), found, found.circuit or found.parities
+            records, result, witness = (
+                list(found.history),
+                found,
+                found.circuit or found.parities or found.terms,
+            )
     if as_csv:
         display.print_csv(records)
     else:
-        table = display.record_table(records) if records else "no records yet"
+        table = display.record_table(records, cost) if records else "no records yet"
         display.deliver(result, table, witness, output, as_json)
 
 

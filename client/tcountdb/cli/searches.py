@@ -23,13 +23,14 @@ def optimize(
     seed: options.Seed = 0,
     fresh: options.Fresh = False,
     method: options.Method = None,
+    policy: options.Policy = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
-    """Lower the T-count of a circuit. OUT ends in .qasm, .qasm3 or .qc."""
+    """Lower the cost of a circuit. OUT ends in .qasm, .qasm3 or .qc."""
     if not ancillas.isdecimal() and ancillas.lower() != "unlimited":
         raise InputError(f"--ancillas must be a whole number or 'unlimited', not '{ancillas}'")
-    with Client(server) as client, display.progress_line() as on_progress:
+    with Client(server) as client, display.progress_line(cost) as on_progress:
         result = client.optimize(
             files.input_of(circuit),
             cost=cost,
@@ -38,12 +39,13 @@ def optimize(
             seed=seed,
             fresh=fresh,
             method=method,
+            policy=policy,
             format=files.circuit_format(output),
             on_progress=on_progress,
         )
     for warning in result.warnings:
         print(f"tcountdb: warning: {warning}", file=sys.stderr)
-    display.deliver(result, display.circuit_summary(result), result.circuit, output, as_json)
+    display.deliver(result, display.circuit_summary(result, cost), result.circuit, output, as_json)
 
 
 def decompose(
@@ -56,6 +58,7 @@ def decompose(
     seed: options.Seed = 0,
     fresh: options.Fresh = False,
     method: options.Method = None,
+    policy: options.Policy = None,
     layout: Annotated[
         str | None,
         Option(metavar="NAME", help="How to read it: signature, cubic, bilinear, rows or columns."),
@@ -64,9 +67,9 @@ def decompose(
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
-    """Decompose a signature tensor. OUT.npy gets one row for each T gate."""
+    """Decompose a signature tensor. OUT.npy gets the parities of each gate."""
     files.require_npy(output)
-    with Client(server) as client, display.progress_line() as on_progress:
+    with Client(server) as client, display.progress_line(cost) as on_progress:
         result = client.decompose(
             files.input_of(tensor),
             cost=cost,
@@ -74,10 +77,11 @@ def decompose(
             seed=seed,
             fresh=fresh,
             method=method,
+            policy=policy,
             layout=layout,
             key=key,
             on_progress=on_progress,
         )
-    bound, verdict = display.standing(result)
-    rows = [("T-count", result.t_count), bound, ("dimension", result.dimension), verdict]
-    display.deliver(result, display.fields(rows), result.parities, output, as_json)
+    bound, verdict = display.standing(result, cost)
+    rows = [*display.costs(result, cost), bound, ("dimension", result.dimension), verdict]
+    display.deliver(result, display.fields(rows), result.parities or result.terms, output, as_json)

@@ -25,6 +25,8 @@ CCZ: Final = 12
 MEASURE_X: Final = 13  # a Hadamard, then a measurement that leaves its outcome on the wire
 KEPT: Final = 14  # not Clifford+T; in place of a wire it holds an index into `Program.kept`
 IF_ONE: Final = 16  # added to a kind: the gate acts only if the latest MEASURE_X gave 1
+CS: Final = 32
+CSDG: Final = 33
 
 
 def single(kind: int, wire: int) -> Gate:
@@ -44,36 +46,61 @@ def is_t_like(kind: int) -> bool:
     return kind < H and kind & 1 == 1
 
 
-def t_count(gates: list[Gate]) -> int:
-    """The number of T gates, at seven for a CCZ."""
-    count = 0
+def is_controlled_phase(kind: int) -> bool:
+    return kind in (CCZ, CS, CSDG)
+
+
+def is_clifford(kind: int) -> bool:
+    return not is_t_like(kind) and not is_controlled_phase(kind)
+
+
+def census(gates: list[Gate]) -> tuple[int, int, int]:
+    """The numbers of T, of CS and of CCZ gates."""
+    t = cs = ccz = 0
     for kind, _a, _b, _c in gates:
         if is_t_like(kind):
-            count += 1
+            t += 1
         elif kind == CCZ:
-            count += 7
-    return count
+            ccz += 1
+        elif kind >= CS:
+            cs += 1
+    return t, cs, ccz
+
+
+def t_count(gates: list[Gate]) -> int:
+    """The number of T gates, at three for a CS and seven for a CCZ."""
+    t, cs, ccz = census(gates)
+    return t + 3 * cs + 7 * ccz
 
 
 def two_qubit_count(gates: list[Gate]) -> int:
-    """The number of CX and CZ gates, conditional ones included, at six for a CCZ."""
+    """CX and CZ gates, conditional ones included, at two for a CS and six for a CCZ."""
     count = 0
     for kind, _a, b, _c in gates:
         if b != NONE:
-            count += 6 if kind == CCZ else 1
+            count += 6 if kind == CCZ else 2 if kind >= CS else 1
     return count
 
 
 def inverse(gates: list[Gate]) -> list[Gate]:
     """The inverse of a unitary gate list."""
-    return [(8 - kind if is_phase(kind) else kind, a, b, c) for kind, a, b, c in gates[::-1]]
+    return [(_inverse_kind(kind), a, b, c) for kind, a, b, c in gates[::-1]]
 
 
-def expand_ccz(gates: list[Gate]) -> list[Gate]:
-    """Write each CCZ as seven T and six CX gates, with no change of phase."""
+def _inverse_kind(kind: int) -> int:
+    return 8 - kind if is_phase(kind) else kind ^ 1 if kind >= CS else kind
+
+
+def as_t_gates(gates: list[Gate]) -> list[Gate]:
+    """Write each CS and CCZ with T and CX gates, with no change of phase."""
     expanded: list[Gate] = []
     for gate in gates:
         kind, a, b, c = gate
+        if kind >= CS:
+            turn = T if kind == CS else TDG
+            expanded += [single(turn, a), single(turn, b), pair(CX, a, b)]
+            expanded += [single(8 - turn, b), pair(CX, a, b)]
+            continue
         if kind != CCZ:
             expanded.append(gate)
             continue

@@ -9,7 +9,7 @@ from tcountdb_compute.circuit.model import Instruction
 PI: Final = math.pi
 
 # Every definition ends in these, or in `p` and `gphase`.
-PRIMITIVE: Final = frozenset({"h", "x", "cx", "cz", "ccz"})
+PRIMITIVE: Final = frozenset({"h", "x", "cx", "cz", "cs", "csdg", "ccz"})
 
 
 def eighth_turns(angle: float) -> int | None:
@@ -55,8 +55,12 @@ def _cp(angle: float) -> list[Instruction]:
     match eighth_turns(angle):
         case 0:
             return []
+        case 2:
+            return [_on("cs", 0, 1)]
         case 4:
             return [_on("cz", 0, 1)]
+        case 6:
+            return [_on("csdg", 0, 1)]
     return [_turn("p", angle / 2, 0), _turn("crz", angle, 0, 1)]
 
 
@@ -92,8 +96,6 @@ DEFINITIONS: Final[dict[str, Callable[..., list[Instruction]]]] = {
     "cy": lambda: _conjugated([_on("sdg", 1)], _on("cx", 0, 1)),
     "ch": lambda: _conjugated([_on("s", 1), _on("h", 1), _on("t", 1)], _on("cx", 0, 1)),
     "swap": lambda: _conjugated([_on("cx", 0, 1)], _on("cx", 1, 0)),
-    "cs": lambda: _cp(PI / 2),
-    "csdg": lambda: _cp(-PI / 2),
     "csx": lambda: _conjugated([_on("h", 1)], _on("cs", 0, 1)),
     "cp": _cp,
     "cu1": _cp,

@@ -5,7 +5,20 @@ from functools import lru_cache
 from itertools import islice
 from typing import Final
 
-from tcountdb_compute.circuit.gates import CCZ, CX, CZ, KEPT, NONE, Gate, H, X, single, t_count
+from tcountdb_compute.circuit.gates import (
+    CCZ,
+    CS,
+    CSDG,
+    CX,
+    CZ,
+    KEPT,
+    NONE,
+    Gate,
+    H,
+    X,
+    census,
+    single,
+)
 from tcountdb_compute.circuit.library import DEFINITIONS, eighth_turns
 from tcountdb_compute.circuit.model import Circuit, Instruction
 from tcountdb_compute.circuit.multicontrol import with_borrowed
@@ -17,6 +30,8 @@ _PRIMITIVES: Final[dict[str, Gate]] = {
     "x": (X, 0, NONE, NONE),
     "cx": (CX, 0, 1, NONE),
     "cz": (CZ, 0, 1, NONE),
+    "cs": (CS, 0, 1, NONE),
+    "csdg": (CSDG, 0, 1, NONE),
     "ccz": (CCZ, 0, 1, 2),
 }
 
@@ -43,10 +58,10 @@ def lower(circuit: Circuit, limits: Limits) -> Program:
     return Program(circuit.qubits, gates, kept, math.fsum(phases))
 
 
-def conditional_t_count(kept: list[Instruction]) -> int:
-    """The T gates among kept instructions, which stand under an `if`."""
+def conditional_census(kept: list[Instruction]) -> tuple[int, int, int]:
+    """The T, CS and CCZ gates among kept instructions, which stand under an `if`."""
     bodies = (exact_body(instruction.name, instruction.params) for instruction in kept)
-    return sum(t_count(body[0]) for body in bodies if body)
+    return census([gate for body in bodies if body for gate in body[0]])
 
 
 @lru_cache(maxsize=4096)

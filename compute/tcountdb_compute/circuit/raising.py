@@ -5,7 +5,19 @@ from dataclasses import replace
 from itertools import count
 from typing import Final
 
-from tcountdb_compute.circuit.gates import CCZ, CX, CZ, IF_ONE, KEPT, MEASURE_X, NONE, H, X
+from tcountdb_compute.circuit.gates import (
+    CCZ,
+    CS,
+    CSDG,
+    CX,
+    CZ,
+    IF_ONE,
+    KEPT,
+    MEASURE_X,
+    NONE,
+    H,
+    X,
+)
 from tcountdb_compute.circuit.model import Circuit, Condition, Instruction, Register
 from tcountdb_compute.circuit.program import Program
 
@@ -21,6 +33,8 @@ _NAMES: Final = {
     X: ("x",),
     CX: ("cx",),
     CZ: ("cz",),
+    CS: ("cs",),
+    CSDG: ("csdg",),
     CCZ: ("ccz",),
 }
 

@@ -42,8 +42,8 @@ def _applied(instruction: Instruction, matrix: Matrix) -> Matrix:
             return matrix * cmath.exp(1j * params[0])
         case "p":
             factors = np.exp(1j * params[0] * bits[0])
-        case "cz":
-            factors = 1 - 2 * (bits[0] & bits[1])
+        case "cz" | "cs" | "csdg":
+            factors = {"cz": -1, "cs": 1j, "csdg": -1j}[name] ** (bits[0] & bits[1])
         case "x":
             return np.asarray(matrix[rows ^ 1 << qubits[0]])
         case "cx":

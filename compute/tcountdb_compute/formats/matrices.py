@@ -7,7 +7,7 @@ from typing import Any, Final, TypeVar
 
 import numpy as np
 
-from tcountdb_compute.circuit.gates import t_count
+from tcountdb_compute.circuit.gates import as_t_gates, t_count
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Register
 from tcountdb_compute.circuit.simulation import matrix_of
@@ -97,7 +97,7 @@ def from_circuit(circuit: Circuit, file_format: CircuitFormat, limits: Limits) -
         raise InputError(f"the circuit has {qubits} qubits, not one or two; use optimize")
     program = lower(circuit, limits)
     if not program.kept:
-        problem = of_gates(program.gates, qubits, program.global_phase)
+        problem = of_gates(as_t_gates(program.gates), qubits, program.global_phase)
         return Unitary(problem, circuit.quantum_registers, file_format, t_count(program.gates))
     # Gates at other angles can still multiply to a Clifford+T unitary.
     problem = _from_entries(matrix_of(circuit).ravel().tolist(), False, 0).problem

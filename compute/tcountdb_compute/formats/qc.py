@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from tcountdb_compute.circuit.gates import CCZ, CX, CZ, NONE, H, X
+from tcountdb_compute.circuit.gates import CCZ, CS, CSDG, CX, CZ, NONE, H, X
 from tcountdb_compute.circuit.library import controlled_x
 from tcountdb_compute.circuit.lowering import exact_body
 from tcountdb_compute.circuit.model import Circuit, Instruction, Register
@@ -38,6 +38,8 @@ _SPELLINGS: Final = {
     X: ("X",),
     CX: ("tof",),
     CZ: ("Z",),
+    CS: ("P",),
+    CSDG: ("P*",),
     CCZ: ("Z",),
 }
 

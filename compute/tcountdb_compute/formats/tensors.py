@@ -6,10 +6,12 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
+from tcountdb_compute.cp.gadgets import group_runs
+from tcountdb_compute.cp.starts import by_slices
+from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.arrays import read_array
 from tcountdb_compute.limits import Limits
-from tcountdb_compute.waring.slices import decompose_by_slices
 from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_entries, tensor_of_parities
 
 _ASK: Final = "say which with --layout"
@@ -25,7 +27,7 @@ class Layout(Enum):
 
 def read_tensor(
     content: bytes, layout: Layout | None, key: str, limits: Limits
-) -> tuple[SignatureTensor, list[int]]:
+) -> tuple[SignatureTensor, list[Term]]:
     """The tensor and some decomposition of it."""
     limits.check_input_bytes(len(content))
     array = read_array(content, key, limits)
@@ -48,12 +50,12 @@ def read_tensor(
         raise InputError(f"an array of shape {array.shape} is not {wanted}")
     limits.check_tensor_dimension(max(shape))
     tensor = _from_triples(shape, triples.astype(np.int64), layout, limits)
-    return tensor, decompose_by_slices(tensor)
+    return tensor, by_slices(tensor)
 
 
 def _from_parities(
     matrix: NDArray[Any], layout: Layout | None, limits: Limits
-) -> tuple[SignatureTensor, list[int]]:
+) -> tuple[SignatureTensor, list[Term]]:
     """A decomposition has no fewer T gates than qubits in use, so the longer side is the gates."""
     rows, columns = matrix.shape
     if layout is None and rows == columns and (matrix != matrix.T).any():
@@ -63,7 +65,7 @@ def _from_parities(
     limits.check_tensor_dimension(matrix.shape[1])
     packed = np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")
     parities = [int.from_bytes(row.tobytes(), "little") for row in packed]
-    return tensor_of_parities(parities, matrix.shape[1]), parities
+    return tensor_of_parities(parities, matrix.shape[1]), group_runs(parities)
 
 
 def _from_triples(

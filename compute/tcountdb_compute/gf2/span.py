@@ -69,3 +69,13 @@ def invert(rows: list[int]) -> list[int]:
         if not span.add(row, 1 << index):
             raise ValueError("the matrix is singular")
     return [span.label_of(1 << position) for position in range(len(rows))]
+
+
+def kernel(rows: list[int]) -> list[int]:
+    """A basis of the selections of rows that sum to zero."""
+    span = Span()
+    return [
+        span.label_of(row) ^ (1 << index)
+        for index, row in enumerate(rows)
+        if not span.add(row, 1 << index)
+    ]

@@ -22,12 +22,13 @@ from tcountdb_compute.circuit.gates import (
     single,
 )
 from tcountdb_compute.circuit.pauli import Pauli
+from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.span import Span, invert
 from tcountdb_compute.gf2.vectors import combine, dot, lighten, ones, transpose
 from tcountdb_compute.phase.diagonal_clifford import DiagonalClifford
 from tcountdb_compute.phase.diagonalise import PauliTable
 from tcountdb_compute.phase.parity_network import move_home
-from tcountdb_compute.phase.phase_circuit import Term, phase_circuit
+from tcountdb_compute.phase.phase_circuit import Phase, phase_circuit
 from tcountdb_compute.phase.variables import PathVariables
 from tcountdb_compute.verify.proof import Substitution
 
@@ -44,9 +45,9 @@ class Rebuilt:
 
 
 def rebuild_block(
-    axes: list[Pauli], kinds: list[int], old: list[int], new: list[int], wires: int
+    axes: list[Pauli], kinds: list[int], old: list[int], new: list[Term], wires: int
 ) -> Rebuilt:
-    """Replace rotations whose parities are `old` by T gates on `new`, which has the same tensor.
+    """Replace rotations whose parities are `old` by the gates of `new`, which has the same tensor.
 
     Ancillas are numbered from `wires`.
     """
@@ -59,7 +60,7 @@ def rebuild_block(
         paths.follow(table.diagonalise(row))
         parity = paths.rotate(8 - kind if table.is_negative(row) else kind, table.z_support(row))
         on_wires.add(old[row], parity)
-    body, substitutions = _body(paths, [on_wires.label_of(parity) for parity in new])
+    body, substitutions = _body(paths, [tuple(map(on_wires.label_of, term)) for term in new])
     return Rebuilt(before, body, paths.reference, substitutions, inverse(before + paths.cliffords))
 
 
@@ -77,7 +78,7 @@ class _Paths:
     def __init__(self, wires: int) -> None:
         self.forms = [1 << wire for wire in range(wires)]
         self.consumed: list[int] = []
-        self.terms: list[Term] = []
+        self.phases: list[Phase] = []
         self.cliffords: list[Gate] = []
         self.reference: list[Gate] = []
 
@@ -89,10 +90,10 @@ class _Paths:
             if kind == CX:
                 self.forms[b] ^= form
             elif kind == S:
-                self.terms.append((S, form))
+                self.phases.append((S, form))
             else:
                 variable = 1 << (len(self.forms) + len(self.consumed))
-                self.terms += [(2, form), (2, variable), (-2, form ^ variable)]
+                self.phases += [(2, form), (2, variable), (-2, form ^ variable)]
                 self.consumed.append(form)
                 self.forms[a] = variable
 
@@ -102,30 +103,30 @@ class _Paths:
         parity = 0
         for wire in support:
             parity ^= self.forms[wire]
-        self.terms.append((kind, parity))
+        self.phases.append((kind, parity))
         return parity
 
 
-def _body(paths: _Paths, parities: list[int]) -> tuple[list[Gate], list[Substitution]]:
+def _body(paths: _Paths, terms: list[Term]) -> tuple[list[Gate], list[Substitution]]:
     data, hadamards = len(paths.forms), len(paths.consumed)
-    rotations = [parity for amount, parity in paths.terms if amount & 1]
+    rotations = [parity for amount, parity in paths.phases if amount & 1]
     finals = _sparse_finals(paths.forms, paths.consumed, rotations)
     to_start = invert(_starting_forms(data, finals))
     network, places = phase_circuit(
-        [(amount, combine(parity, to_start)) for amount, parity in paths.terms],
-        [combine(parity, to_start) for parity in parities],
+        [(amount, combine(parity, to_start)) for amount, parity in paths.phases],
+        [tuple(combine(factor, to_start) for factor in term) for term in terms],
         [combine(form, to_start) for form in finals],
     )
     gates = [single(H, data + ancilla) for ancilla in range(hadamards)] + network
 
     carried = [form for _wire, form in sorted(zip(places, finals, strict=True))]
     to_wires = invert(carried)
-    terms = [(amount, parity, combine(parity, to_wires)) for amount, parity in paths.terms]
+    phases = [(amount, parity, combine(parity, to_wires)) for amount, parity in paths.phases]
     flips = _light_flips(data, hadamards, rotations)
     for wire, flip in zip(places[data:], flips, strict=True):
         derivative = DiagonalClifford(len(finals))
         derivative.add(4, 1 << wire)  # the sign that the outcome has already given
-        for amount, parity, present in terms:
+        for amount, parity, present in phases:
             if dot(parity, flip):
                 derivative.add(-2 * amount, present)
         gates += [single(MEASURE_X, wire), *derivative.gates(IF_ONE), single(X | IF_ONE, wire)]

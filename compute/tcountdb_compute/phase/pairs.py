@@ -2,7 +2,16 @@
 
 from typing import Final
 
-from tcountdb_compute.circuit.gates import CCZ, KEPT, NONE, Gate, active_wires, relabel, t_count
+from tcountdb_compute.circuit.gates import (
+    CCZ,
+    KEPT,
+    NONE,
+    Gate,
+    active_wires,
+    as_t_gates,
+    relabel,
+    t_count,
+)
 from tcountdb_compute.two_qubit.problem import Problem, of_gates
 from tcountdb_compute.verify.proof import Step
 
@@ -36,9 +45,8 @@ def group_by_pairs(gates: list[Gate], kept: list[tuple[int, ...]]) -> list[list[
 
 def problem_of(run: list[Gate]) -> Problem:
     wires = active_wires(run)
-    return of_gates(
-        relabel(run, {wire: index for index, wire in enumerate(wires)}), len(wires), 0.0
-    )
+    local = relabel(as_t_gates(run), {wire: index for index, wire in enumerate(wires)})
+    return of_gates(local, len(wires), 0.0)
 
 
 def improvable(gates: list[Gate], groups: list[list[int]]) -> dict[int, Problem]:

@@ -64,6 +64,16 @@ class ParityNetwork:
         columns[wire] ^= mask
         return wire
 
+    def gather_together(self, rows: list[int], gates: list[Gate]) -> list[int]:
+        """Put independent parities on wires at one time, forget them, and return the wires."""
+        wires: list[int] = []
+        for row in rows:
+            wires.append(self.gather(row, gates))
+            self._fixed[wires[-1]] = True
+        for wire in wires:
+            self._fixed[wire] = False
+        return wires
+
     def settle(self, first_row: int, count: int, gates: list[Gate]) -> list[int]:
         """Put independent parities on wires all at once, and return the wire of each.
 

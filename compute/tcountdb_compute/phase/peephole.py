@@ -2,7 +2,18 @@
 
 from typing import Final
 
-from tcountdb_compute.circuit.gates import CX, CZ, NONE, Gate, H, X, is_phase, is_t_like, single
+from tcountdb_compute.circuit.gates import (
+    CX,
+    CZ,
+    NONE,
+    Gate,
+    H,
+    X,
+    is_controlled_phase,
+    is_phase,
+    is_t_like,
+    single,
+)
 
 # How many gates back on a wire to look for a partner.
 _REACH: Final = 32
@@ -10,7 +21,7 @@ _GONE: Final = 0
 
 
 def tidy(gates: list[Gate]) -> list[Gate]:
-    """A circuit that is equal and no longer, with the same T-count. It holds no CCZ."""
+    """A circuit that is equal and no longer, with the same non-Clifford gates in the same order."""
     while True:
         shorter = _sweep(gates)
         if len(shorter) == len(gates):
@@ -22,22 +33,22 @@ def _sweep(gates: list[Gate]) -> list[Gate]:
     result: list[Gate] = []
     histories: dict[int, list[int]] = {}
     for gate in gates:
-        kind, a, b, _c = gate
-        first = histories.setdefault(a, [])
-        second = histories.setdefault(b, []) if b != NONE else first
-        partner = _partner(gate, a, first, result)
-        if partner >= 0 and (b == NONE or _partner(gate, b, second, result) == partner):
+        kind, a, b, c = gate
+        own = [histories.setdefault(wire, []) for wire in [a, b, c] if wire != NONE]
+        partner = -1 if is_controlled_phase(kind) else _partner(gate, a, own[0], result)
+        if partner >= 0 and (b == NONE or _partner(gate, b, own[1], result) == partner):
             combined = (kind + result[partner][0]) & 7 if is_phase(kind) else _GONE
-            result[partner] = single(combined, a)
-            if combined == _GONE:
-                _forget(first, partner)
-                if b != NONE:
-                    _forget(second, partner)
-        else:
-            first.append(len(result))
-            if b != NONE:
-                second.append(len(result))
-            result.append(gate)
+            stays_late = is_t_like(kind)
+            result[partner] = single(_GONE if stays_late else combined, a)
+            if result[partner][0] == _GONE:
+                for history in own:
+                    _forget(history, partner)
+            if not stays_late:
+                continue
+            gate = single(combined, a)
+        for history in own:
+            history.append(len(result))
+        result.append(gate)
     return [gate for gate in result if gate[0] != _GONE]
 
 

@@ -1,35 +1,48 @@
-"""Synthesis of a phase polynomial with one T gate on each of the given parities."""
+"""Synthesis of a phase polynomial with one T, CS or CCZ gate for each of the given terms."""
 
-from tcountdb_compute.circuit.gates import CX, Gate, T, single
+from typing import Final
+
+from tcountdb_compute.circuit.gates import CCZ, CS, CX, NONE, Gate, T, single
+from tcountdb_compute.cp.terms import Term, points_of
 from tcountdb_compute.phase.diagonal_clifford import DiagonalClifford
 from tcountdb_compute.phase.parity_network import ParityNetwork
 
 # A weight modulo 8, and the parity that carries it.
-Term = tuple[int, int]
+Phase = tuple[int, int]
+
+_KINDS: Final = (NONE, T, CS, CCZ)
+# The weights of the points of a term: 2ab = a + b - (a ^ b), and likewise for 4abc.
+POINT_WEIGHTS: Final = (1, 1, -1, 1, -1, -1, 1)
 
 
 def phase_circuit(
-    terms: list[Term], parities: list[int], finals: list[int]
+    phases: list[Phase], terms: list[Term], finals: list[int]
 ) -> tuple[list[Gate], list[int]]:
-    """Gates that apply the terms and end with each of `finals` on a wire; and those wires.
+    """Gates that apply the phases and end with each of `finals` on a wire; and those wires.
 
-    The parities must have the tensor of the odd terms, and the finals must be a basis.
+    The terms must have the tensor of the odd phases, and the finals must be a basis.
     """
     wires = len(finals)
-    network = ParityNetwork(parities + finals, wires)
+    factors = [factor for term in terms for factor in term]
+    companions: list[range] = []  # for each factor, the rows of its term
+    for term in terms:
+        companions += [range(len(companions), len(companions) + len(term))] * len(term)
+    network = ParityNetwork(factors + finals, wires)
     gates: list[Gate] = []
-    pending = (1 << len(parities)) - 1
+    pending = (1 << len(factors)) - 1
     while pending:
-        row = network.lightest(pending)
-        pending ^= 1 << row
-        gates.append(single(T, network.gather(row, gates)))
-    places = network.settle(len(parities), wires, gates)
+        rows = companions[network.lightest(pending)]
+        pending ^= (1 << rows.stop) - (1 << rows.start)
+        a, b, c, *_ = *network.gather_together(list(rows), gates), NONE, NONE
+        gates.append((_KINDS[len(rows)], a, b, c))
+    places = network.settle(len(factors), wires, gates)
 
     correction = DiagonalClifford(wires)
-    for amount, parity in terms:
+    for amount, parity in phases:
         correction.add(amount, parity)
-    for parity in parities:
-        correction.add(-T, parity)
+    for term in terms:
+        for amount, point in zip(POINT_WEIGHTS, points_of(term), strict=False):
+            correction.add(-amount, point)
     return _with_correction(gates, correction, wires), places
 
 

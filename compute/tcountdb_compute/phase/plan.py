@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from tcountdb_compute.circuit.gates import KEPT, Gate, active_wires, expand_ccz, relabel
+from tcountdb_compute.circuit.gates import KEPT, Gate, active_wires, as_t_gates, relabel
+from tcountdb_compute.circuit.pauli import Pauli
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term, expand
+from tcountdb_compute.phase.ancestry import input_terms
 from tcountdb_compute.phase.blocks import (
     MAX_VARIABLES,
     Block,
     commuting_blocks,
     consecutive_blocks,
+    expanded_gates,
 )
-from tcountdb_compute.phase.merging import Rotations, merge_rotations
+from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.pieces import by_hadamard_depth, cut_pieces
 from tcountdb_compute.waring.target import Target, make_target
@@ -27,20 +32,26 @@ class Order(Enum):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A block with more rotations than its tensor's lower bound."""
+    """A block, worth replacing by a decomposition that costs less than `cost`."""
 
     block: Block
+    cost: int
     target: str
     embedding: Embedding
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Clifford+T gates on wires numbered as in `wires`, or one kept instruction and no wires."""
+    """Clifford+T gates on wires numbered as in `wires`, or one kept instruction and no wires.
+
+    The blocks lie in `gates`. If none is replaced the piece becomes `otherwise`, which is the same
+    unless the blocks have taken Toffolis apart.
+    """
 
     positions: list[int]
     wires: list[int]
     gates: list[Gate]
+    otherwise: list[Gate]
     candidates: list[Candidate]
 
 
@@ -48,70 +59,109 @@ class Piece:
 class Plan:
     """`lower_bound` is that of the tensors with a gadget for every internal Hadamard.
 
-    `hadamards` is the most that one of those tensors needs.
+    The plan `is_whole` if its blocks are those very tensors, so that no further round could gain.
     """
 
     qubits: int
+    model: CostModel
     pieces: list[Piece]
     targets: dict[str, Target]
     lower_bound: int
-    hadamards: int
+    is_whole: bool
 
 
 def plan_round(
-    gates: list[Gate], kept: list[tuple[int, ...]], qubits: int, ancillas: int, order: Order
+    gates: list[Gate],
+    kept: list[tuple[int, ...]],
+    qubits: int,
+    model: CostModel,
+    ancillas: int,
+    order: Order,
 ) -> Plan:
-    planner = _Planner(ancillas, order)
+    planner = _Planner(model, ancillas, order)
     cuts = cut_pieces(gates, kept, order is Order.LATE)
     pieces = [planner.piece(positions, [gates[p] for p in positions]) for positions in cuts]
-    return Plan(qubits, pieces, planner.targets, planner.lower_bound, planner.hadamards)
+    return Plan(qubits, model, pieces, planner.targets, planner.lower_bound, planner.is_whole)
 
 
 class _Planner:
-    def __init__(self, ancillas: int, order: Order) -> None:
+    def __init__(self, model: CostModel, ancillas: int, order: Order) -> None:
+        self.model = model
         self.ancillas = ancillas
         self.order = order
         self.targets: dict[str, Target] = {}
         self.lower_bound = 0
-        self.hadamards = 0
-        self._known: dict[tuple[int, ...], tuple[Target, Embedding]] = {}
+        self.is_whole = True
+        self._known: dict[tuple[Term, ...], tuple[Target, Embedding]] = {}
 
-    def piece(self, positions: list[int], gates: list[Gate]) -> Piece:
-        if gates[0][0] == KEPT:
-            return Piece(positions, [], gates, [])
-        wires = active_wires(gates)
-        gates = relabel(expand_ccz(gates), {wire: index for index, wire in enumerate(wires)})
-        gates = tidy(merge_rotations(gates, len(wires)))
+    def piece(self, positions: list[int], given: list[Gate]) -> Piece:
+        if given[0][0] == KEPT:
+            return Piece(positions, [], given, given, [])
+        wires = active_wires(given)
+        given = relabel(given, {wire: index for index, wire in enumerate(wires)})
+        merged = Merged(as_t_gates(given), len(wires))
+        gates = tidy(merged.gates)
+        axes = Rotations(gates, len(wires)).axes
+        whole = consecutive_blocks(axes, MAX_VARIABLES)
+        fits = all(block.hadamards <= self.ancillas for block in whole)
+        if len(whole) == 1 and fits and whole[0].variables < len(whole[0].terms):
+            self._target_of(whole[0], input_terms(merged, [term[0] for term in whole[0].terms]))
+        bound = sum(self._target_of(block, [])[0].lower_bound for block in whole)
+        self.lower_bound += bound
+
+        if fits and (self.model is CostModel.T or len(whole) <= 1):
+            otherwise = (
+                gates if self.model is CostModel.T else min(given, gates, key=self.model.of_gates)
+            )
+            return Piece(
+                positions,
+                wires,
+                gates,
+                otherwise,
+                self._candidates(whole, self.model.of_gates(otherwise)),
+            )
+        self.is_whole = False
+        if self.model is CostModel.TOFFOLI:
+            # Merging would take apart Toffolis that stand as T gates, so those are restored first.
+            if blocks := expanded_gates(Rotations(given, len(wires)).axes, len(wires)):
+                return Piece(positions, wires, given, given, self._candidates(blocks))
+            gates = tidy(Merged(given, len(wires)).gates)
         if self.order is not Order.GIVEN:
             gates = by_hadamard_depth(gates, self.order is Order.LATE)
-        axes = Rotations(gates, len(wires)).axes
+        blocks = (
+            self._blocks(Rotations(gates, len(wires)).axes)
+            if bound < self.model.of_gates(gates)
+            else []
+        )
+        return Piece(positions, wires, gates, gates, self._candidates(blocks))
 
-        whole = consecutive_blocks(axes, MAX_VARIABLES)
-        blocks: list[Block] = []
-        for block in whole:
-            bound = self._target_of(block)[0].lower_bound
-            self.lower_bound += bound
-            self.hadamards = max(self.hadamards, block.hadamards)
-            if self.ancillas == 0 and bound < len(block.members):
-                blocks += commuting_blocks(axes, block.gap, block.gap + len(block.members))
-        if self.ancillas > 0:
-            blocks = consecutive_blocks(axes, self.ancillas)
-        return Piece(positions, wires, gates, self._candidates(blocks))
+    def _blocks(self, axes: list[list[Pauli]]) -> list[Block]:
+        if self.ancillas:
+            return consecutive_blocks(axes, self.ancillas)
+        runs = consecutive_blocks(axes, MAX_VARIABLES)
+        return [
+            b for run in runs for b in commuting_blocks(axes, run.gap, run.gap + len(run.members))
+        ]
 
-    def _candidates(self, blocks: list[Block]) -> list[Candidate]:
+    def _candidates(self, blocks: list[Block], most: int | None = None) -> list[Candidate]:
         candidates: list[Candidate] = []
         for block in blocks:
-            if block.variables == len(block.members):
-                continue  # independent parities are optimal
-            target, embedding = self._target_of(block)
-            if target.lower_bound < len(block.members):
+            if block.variables == sum(map(len, block.terms)):
+                continue  # independent factors are optimal
+            target, embedding = self._target_of(block, [])
+            cost = self.model.of_terms(block.terms)
+            cost = cost if most is None else min(cost, most)
+            if target.lower_bound < cost:
                 self.targets.setdefault(target.hash, target)
-                candidates.append(Candidate(block, target.hash, embedding))
+                candidates.append(Candidate(block, cost, target.hash, embedding))
         return candidates
 
-    def _target_of(self, block: Block) -> tuple[Target, Embedding]:
-        key = tuple(block.parities)
+    def _target_of(self, block: Block, hints: list[Term]) -> tuple[Target, Embedding]:
+        key = tuple(block.terms)
         if key not in self._known:
-            tensor = tensor_of_parities(block.parities, block.variables)
-            self._known[key] = make_target(tensor, block.parities)
+            parities = expand(block.terms)
+            if any(len(term) > 1 for term in block.terms):
+                hints = block.terms
+            tensor = tensor_of_parities(parities, block.variables)
+            self._known[key] = make_target(tensor, parities, hints, self.model)
         return self._known[key]

@@ -6,33 +6,37 @@ circuit goes in at one place, so two-qubit gates are spent only where T gates ar
 
 from dataclasses import dataclass
 
-from tcountdb_compute.circuit.gates import Gate, is_t_like, relabel
-from tcountdb_compute.circuit.pauli import Frame
+from tcountdb_compute.circuit.gates import CSDG, Gate, is_clifford, is_t_like, relabel
+from tcountdb_compute.circuit.pauli import Frame, Pauli, multiply
+from tcountdb_compute.cp.terms import Term, points_of
+from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import MAX_VARIABLES, Block, compatible
 from tcountdb_compute.phase.gadgets import Rebuilt, rebuild_block
 from tcountdb_compute.phase.merging import Rotations
 from tcountdb_compute.phase.peephole import tidy
+from tcountdb_compute.phase.phase_circuit import POINT_WEIGHTS
 from tcountdb_compute.phase.plan import Piece, Plan
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
 from tcountdb_compute.verify.proof import Replacement, Step, Substitution
+from tcountdb_compute.waring.target import lift_terms
 
 
 @dataclass(frozen=True)
 class _Change:
-    """The members of a block that go, their parities, and the parities that come instead."""
+    """The members of a block that go, their terms, and the terms that come instead."""
 
     gap: int
     members: list[int]
-    old: list[int]
-    new: list[int]
+    old: list[Term]
+    new: list[Term]
 
 
-def rebuild(plan: Plan, decompositions: dict[str, list[int]]) -> Step:
-    """The round's circuit with its proof, given the best known parities of some targets."""
+def rebuild(plan: Plan, decompositions: dict[str, list[Term]]) -> Step:
+    """The round's circuit with its proof, given the best known terms of some targets."""
     step = Step([], [], [], [])
     for piece in plan.pieces:
         if piece.wires:
-            _PieceBuilder(piece, plan.qubits, step).build(decompositions)
+            _PieceBuilder(piece, plan, step).build(decompositions)
         else:
             step.output.extend(piece.gates)
         step.order.extend(piece.positions)
@@ -41,20 +45,23 @@ def rebuild(plan: Plan, decompositions: dict[str, list[int]]) -> Step:
 
 
 class _PieceBuilder:
-    def __init__(self, piece: Piece, qubits: int, step: Step) -> None:
+    def __init__(self, piece: Piece, plan: Plan, step: Step) -> None:
         self.piece = piece
+        self.model = plan.model
         self.step = step
         self.labels = dict(enumerate(piece.wires))
         if piece.candidates:
-            self.labels.update({len(piece.wires) + i: qubits + i for i in range(MAX_VARIABLES)})
+            self.labels.update(
+                {len(piece.wires) + i: plan.qubits + i for i in range(MAX_VARIABLES)}
+            )
 
-    def build(self, decompositions: dict[str, list[int]]) -> None:
+    def build(self, decompositions: dict[str, list[Term]]) -> None:
         gates, wires = self.piece.gates, len(self.piece.wires)
-        if not self.piece.candidates:
-            self.step.output.extend(relabel(gates, self.labels))
-            return
-        rotations = Rotations(gates, wires)
+        rotations = Rotations(gates if self.piece.candidates else [], wires)
         changes = self._choose(rotations, decompositions)
+        if not changes:
+            self.step.output.extend(relabel(self.piece.otherwise, self.labels))
+            return
         positions = [*rotations.positions, rotations.positions[-1] + 1]
         due = {positions[change.gap]: change for change in changes}
         removed = {positions[member] for change in changes for member in change.members}
@@ -63,35 +70,39 @@ class _PieceBuilder:
         for position in range(len(gates) + 1):
             if position in due:
                 change = due[position]
-                axes = [frame.present(rotations.axes[member]) for member in change.members]
-                kinds = [gates[positions[member]][0] for member in change.members]
-                rebuilt = rebuild_block(axes, kinds, change.old, change.new, wires)
+                axes: list[Pauli] = []
+                kinds: list[int] = []
+                for member in change.members:
+                    axes += _products([frame.present(axis) for axis in rotations.axes[member]])
+                    kinds += _kinds(gates[positions[member]][0], len(axes) - len(kinds))
+                old = [point for term in change.old for point in points_of(term)]
+                rebuilt = rebuild_block(axes, kinds, old, change.new, wires)
                 self._emit(run + rebuilt.before)
                 self._emit_block(rebuilt)
                 run = list(rebuilt.after)
             if position < len(gates) and position not in removed:
                 run.append(gates[position])
-                if not is_t_like(gates[position][0]):
+                if is_clifford(gates[position][0]):
                     frame.apply(gates[position])
         self._emit(run)
 
-    def _choose(self, rotations: Rotations, decompositions: dict[str, list[int]]) -> list[_Change]:
+    def _choose(self, rotations: Rotations, decompositions: dict[str, list[Term]]) -> list[_Change]:
         """Take blocks in order of their savings, as far as they leave each other alone."""
         options = [
             (c, decompositions[c.target])
             for c in self.piece.candidates
             if c.target in decompositions
         ]
-        options.sort(key=lambda option: len(option[1]) - len(option[0].block.members))
+        options.sort(key=lambda option: self.model.of_terms(option[1]) - option[0].cost)
         chosen: list[Block] = []
         changes: list[_Change] = []
-        for candidate, parities in options:
+        for candidate, terms in options:
             block = candidate.block
-            if len(parities) < len(block.members) and all(
+            if self.model.of_terms(terms) < candidate.cost and all(
                 compatible(block, other, rotations.axes) for other in chosen
             ):
                 chosen.append(block)
-                changes.append(_change(block, candidate.embedding.lift(parities)))
+                changes.append(_change(block, lift_terms(candidate.embedding, terms)))
         return changes
 
     def _emit(self, gates: list[Gate]) -> None:
@@ -110,17 +121,33 @@ class _PieceBuilder:
         )
 
 
-def _change(block: Block, new: list[int]) -> _Change:
+def _products(axes: list[Pauli]) -> list[Pauli]:
+    """The axes of the T gates that make up a gate, in the order of `points_of`."""
+    products: list[Pauli] = [(0, 0, 0)]
+    for axis in axes:
+        products += [multiply(product, axis) for product in products]
+    return products[1:]
+
+
+def _kinds(kind: int, count: int) -> list[int]:
+    sign = -1 if kind == CSDG else 1
+    return [kind] if is_t_like(kind) else [sign * weight % 8 for weight in POINT_WEIGHTS[:count]]
+
+
+def _change(block: Block, new: list[Term]) -> _Change:
     if block.hadamards:
-        return _Change(block.gap, block.members, block.parities, new)
-    # Commuting rotations that the new decomposition also has stay where they are.
-    shared = set(block.parities) & set(new)
-    if 2 * len(shared) < len(new):
-        shared.clear()  # too few to be worth the gates that lead to them
-    going = [index for index, parity in enumerate(block.parities) if parity not in shared]
-    return _Change(
-        block.gap,
-        [block.members[index] for index in going],
-        [block.parities[index] for index in going],
-        [parity for parity in new if parity not in shared],
+        return _Change(block.gap, block.members, block.terms, new)
+    # Commuting gates that the new decomposition also has stay where they are.
+    coming = {frozenset(points_of(term)): term for term in new}
+    going = [
+        i for i, term in enumerate(block.terms) if not coming.pop(frozenset(points_of(term)), None)
+    ]
+    old = [block.terms[index] for index in going]
+    factors = [factor for term in old for factor in term]
+    within = rank(factors + [factor for term in coming.values() for factor in term]) == rank(
+        factors
     )
+    # Too few would not be worth the gates that lead to them.
+    if 2 * len(coming) > len(new) or not within:
+        return _Change(block.gap, block.members, block.terms, new)
+    return _Change(block.gap, [block.members[index] for index in going], old, list(coming.values()))

@@ -7,7 +7,7 @@ from tcountdb_compute.circuit.gates import (
     X,
     active_wires,
     inverse,
-    is_t_like,
+    is_clifford,
     relabel,
     single,
     two_qubit_count,
@@ -26,7 +26,7 @@ def shorten_cliffords(gates: list[Gate]) -> list[Gate]:
     result: list[Gate] = []
     run: list[Gate] = []
     for gate in gates:
-        if is_t_like(gate[0]):
+        if not is_clifford(gate[0]):
             result += _shorten(run)
             result.append(gate)
             run = []

@@ -23,9 +23,6 @@ class PathVariables:
         self._pivots: list[tuple[int, int]] = []
         self._parities: list[int] = []
 
-    def needs_hadamard(self, axis: Pauli) -> bool:
-        return len(self._anticommuting(axis)) > 0
-
     def parity_of(self, axis: Pauli) -> int:
         """Append a rotation. Signs are ignored: they change only Clifford terms."""
         clashing = self._anticommuting(axis)

@@ -5,7 +5,7 @@ from typing import final
 
 from tcountdb_compute.circuit.gates import Gate
 from tcountdb_compute.errors import CheckError, InputError
-from tcountdb_compute.phase.merging import merge_rotations
+from tcountdb_compute.phase.merging import Merged
 from tcountdb_compute.two_qubit.assembly import Assembler
 from tcountdb_compute.two_qubit.classes import remainder_of
 from tcountdb_compute.two_qubit.cliffords import word_and_clifford
@@ -42,7 +42,7 @@ class Problem:
 
     def given_word(self) -> list[int] | None:
         """The word of the input's own circuit, if it has one."""
-        return None if self.exact else word_and_clifford(merge_rotations(self.gates, 2))[0]
+        return None if self.exact else word_and_clifford(Merged(self.gates, 2).gates)[0]
 
     def circuit(self, word: list[int], assembler: Assembler) -> tuple[list[Gate], float]:
         """Checked gates for a word, and the phase by which the input is ahead of them."""

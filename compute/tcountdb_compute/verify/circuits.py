@@ -10,6 +10,8 @@ import numpy as np
 
 from tcountdb_compute.circuit.gates import (
     CCZ,
+    CS,
+    CSDG,
     CX,
     CZ,
     IF_ONE,
@@ -20,10 +22,10 @@ from tcountdb_compute.circuit.gates import (
     H,
     X,
     active_wires,
-    expand_ccz,
+    as_t_gates,
+    census,
     inverse,
     relabel,
-    t_count,
     two_qubit_count,
 )
 from tcountdb_compute.errors import CheckError
@@ -32,7 +34,16 @@ from tcountdb_compute.verify.path_sum import phase_between
 from tcountdb_compute.verify.proof import CircuitProof, Replacement, Step, Substitution
 from tcountdb_compute.verify.unitaries import phase_to_circuit
 
-_WIRE_COUNTS: Final = {**dict.fromkeys(range(1, 8), 1), H: 1, X: 1, CX: 2, CZ: 2, CCZ: 3}
+_WIRE_COUNTS: Final = {
+    **dict.fromkeys(range(1, 8), 1),
+    H: 1,
+    X: 1,
+    CX: 2,
+    CZ: 2,
+    CS: 2,
+    CSDG: 2,
+    CCZ: 3,
+}
 
 
 @dataclass(frozen=True)
@@ -41,8 +52,9 @@ class CircuitClaim:
 
     input: str
     phase: int
-    t_count: int
-    toffoli_count: int
+    t_gates: int
+    cs_gates: int
+    toffoli_gates: int
     two_qubit_gates: int
     qubits: int
     ancillas: int
@@ -70,8 +82,7 @@ def establish(proof: CircuitProof) -> CircuitClaim:
     return CircuitClaim(
         input_hash(proof.qubits, proof.kept, proof.input),
         phase,
-        t_count(output),
-        sum(gate[0] == CCZ for gate in output),
+        *census(output),
         two_qubit_count(output),
         qubits,
         qubits - proof.qubits,
@@ -146,14 +157,14 @@ def _check_piece(old: list[Gate], new: list[Gate], qubits: int) -> int:
     if old == new:
         return 0
     _require_unitary(old + new, qubits)
-    miter = expand_ccz(old) + inverse(expand_ccz(new))
+    miter = as_t_gates(old) + inverse(as_t_gates(new))
     labels = {wire: index for index, wire in enumerate(active_wires(miter))}
     try:
         return phase_of_identity(relabel(miter, labels), len(labels))
     except CheckError:
         if len(labels) > 2:
             raise
-    return phase_to_circuit(relabel(old, labels), relabel(new, labels))
+    return phase_to_circuit(*(relabel(as_t_gates(gates), labels) for gates in (old, new)))
 
 
 def _check_block(output: list[Gate], replacement: Replacement, qubits: int) -> int:

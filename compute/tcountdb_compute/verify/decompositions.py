@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.gf2.span import rank
-from tcountdb_compute.gf2.vectors import ones
+from tcountdb_compute.gf2.vectors import combine, ones
 
 
 def check_hash(content_hash: str, dimension: int, entries: bytes) -> None:
@@ -34,7 +34,17 @@ def check_waring(dimension: int, entries: bytes, parities: list[int]) -> None:
         raise CheckError("the parities do not sum to the tensor")
 
 
-def check_bound(dimension: int, entries: bytes, bound: int) -> None:
+def check_terms(dimension: int, entries: bytes, terms: list[tuple[int, ...]]) -> None:
+    """The same for T, CS and CCZ gates, each of which is the non-zero sums of its factors."""
+    parities: list[int] = []
+    for term in terms:
+        if not 1 <= len(term) <= 3 or rank(list(term)) != len(term):
+            raise CheckError("the factors of a gate are not one to three independent parities")
+        parities += [combine(choice, list(term)) for choice in range(1, 1 << len(term))]
+    check_waring(dimension, entries, parities)
+
+
+def check_bound(dimension: int, entries: bytes, bound: int, with_factories: bool = False) -> None:
     """Require the bound to follow from the ranks of the tensor and of its quadratic part."""
     fibres: dict[int, int] = {}
     for i, j, k in _triples(dimension, entries).tolist():
@@ -45,7 +55,13 @@ def check_bound(dimension: int, entries: bytes, bound: int) -> None:
             fibres[a * dimension + b] = fibres.get(a * dimension + b, 0) | (1 << c)
     used = rank(list(set(fibres.values())))
     quadratic = rank([fibres.get(i * dimension + i, 0) for i in range(dimension)])
-    if bound > 2 * used - quadratic + (1 if used and not quadratic else 0):
+    if not with_factories:
+        proved = 2 * used - quadratic + (1 if used and not quadratic else 0)
+    elif quadratic:
+        proved = -(-(2 * used + quadratic) // 3)
+    else:
+        proved = 2 * -(-used // 3)
+    if bound > proved:
         raise CheckError(f"the ranks of the tensor do not give the bound {bound}")
 
 

@@ -8,7 +8,19 @@ a sum. After the one that the proof names, the two sums must agree term by term.
 
 from typing import final
 
-from tcountdb_compute.circuit.gates import CX, CZ, IF_ONE, MEASURE_X, Gate, H, X, is_phase
+from tcountdb_compute.circuit.gates import (
+    CCZ,
+    CS,
+    CSDG,
+    CX,
+    CZ,
+    IF_ONE,
+    MEASURE_X,
+    Gate,
+    H,
+    X,
+    is_phase,
+)
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.gf2.vectors import ones
@@ -80,7 +92,7 @@ class _PathSum:
         self._outcome = 0
 
     def apply(self, gate: Gate) -> None:
-        kind, a, b, _c = gate
+        kind, a, b, c = gate
         forms = self.forms
         if is_phase(kind):
             self._add(kind, forms[a])
@@ -90,6 +102,10 @@ class _PathSum:
             forms[a] ^= 1
         elif kind == CZ:
             self._add_product(4, forms[a], forms[b])
+        elif kind == CCZ:
+            self._add_triple(forms[a], forms[b], forms[c])
+        elif kind in (CS, CSDG):
+            self._add_product(2 if kind == CS else -2, forms[a], forms[b])
         elif kind == H:
             self._hadamard(a, self._variables.pop())
         elif kind == MEASURE_X:
@@ -110,14 +126,17 @@ class _PathSum:
         if kind == X:
             forms[a] ^= outcome
         elif kind == CZ:
-            # 4mab = 2ma + 2mb - 2m(a ^ b)
-            self._add_product(2, outcome, forms[a])
-            self._add_product(2, outcome, forms[b])
-            self._add_product(-2, outcome, forms[a] ^ forms[b])
+            self._add_triple(outcome, forms[a], forms[b])
         elif is_phase(kind) and kind & 1 == 0:
             self._add_product(kind, outcome, forms[a])
         else:
             raise CheckError(f"a gate of kind {kind} cannot depend on an outcome")
+
+    def _add_triple(self, first: int, second: int, third: int) -> None:
+        """Use 4abc = 2ab + 2ac - 2a(b ^ c)."""
+        self._add_product(2, first, second)
+        self._add_product(2, first, third)
+        self._add_product(-2, first, second ^ third)
 
     def _add_product(self, even_weight: int, first: int, second: int) -> None:
         """Use 2ab = a + b - (a ^ b)."""

@@ -58,6 +58,16 @@ class SignatureTensor:
         quadratic = rank(self.quadratic_part())
         return 2 * used - quadratic + (1 if used > 0 and quadratic == 0 else 0)
 
+    def factory_bound(self) -> int:
+        """No decomposition into T, CS and CCZ gates costs less, at 1, 2 and 2.
+
+        T and CS gates add at most their cost to the rank of Q and to the directions used. A CCZ
+        adds nothing to Q, and three directions. If Q = 0, other gates only ever cost more.
+        """
+        quadratic = rank(self.quadratic_part())
+        rest = self.support().dimension - quadratic
+        return quadratic + (2 * rest + 2) // 3 if quadratic else 2 * ((rest + 2) // 3)
+
 
 def tensor_of_parities(parities: list[int], dimension: int) -> SignatureTensor:
     fibres: dict[int, int] = {}
@@ -93,13 +103,16 @@ def tensor_of_entries(entries: list[Entry], dimension: int) -> SignatureTensor:
 class Embedding:
     """How a tensor with no unused directions sits in the coordinates it came from."""
 
-    pivots: list[int]
+    places: dict[int, int]  # for each coordinate that is kept, its unit vector in the small space
     basis: list[int]
 
     def project(self, parities: list[int]) -> list[int]:
         """From a decomposition of the large tensor to one of the small, never longer."""
-        images = {pivot: 1 << index for index, pivot in enumerate(self.pivots)}
-        return odd_ones_out([sum(images.get(i, 0) for i in ones(parity)) for parity in parities])
+        return odd_ones_out(self.images(parities))
+
+    def images(self, vectors: list[int]) -> list[int]:
+        places = self.places
+        return [sum([places.get(i, 0) for i in ones(vector)]) for vector in vectors]
 
     def lift(self, parities: list[int]) -> list[int]:
         return [combine(parity, self.basis) for parity in parities]
@@ -108,10 +121,10 @@ class Embedding:
 def compress(tensor: SignatureTensor) -> tuple[SignatureTensor, Embedding]:
     """Remove the unused directions. The result depends on the tensor alone."""
     support = tensor.support()
-    embedding = Embedding(support.pivots(), support.basis())
+    index = {pivot: place for place, pivot in enumerate(support.pivots())}
+    embedding = Embedding({pivot: 1 << place for pivot, place in index.items()}, support.basis())
     if support.dimension == tensor.dimension:
         return tensor, embedding
-    index = {pivot: place for place, pivot in enumerate(embedding.pivots)}
     entries = [
         (index[i], index[j], index[k])
         for i, j, k in tensor.entries()

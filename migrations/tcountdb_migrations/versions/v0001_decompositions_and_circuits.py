@@ -11,9 +11,10 @@ _TABLES = {
     "decompositions": "id VARCHAR PRIMARY KEY, target VARCHAR, cost_model VARCHAR, kind VARCHAR, "
     "cost INTEGER, factors BLOB, method VARCHAR, seed VARCHAR, seconds DOUBLE, credit VARCHAR, "
     "found TIMESTAMP",
-    "circuits": "id VARCHAR PRIMARY KEY, input_hash VARCHAR, cost_model VARCHAR, t_count BIGINT, "
-    "toffoli_count BIGINT, two_qubit_gates BIGINT, lower_bound BIGINT, qubits INTEGER, "
-    "ancillas INTEGER, method VARCHAR, seed VARCHAR, found TIMESTAMP",
+    "circuits": "id VARCHAR PRIMARY KEY, input_hash VARCHAR, cost_model VARCHAR, cost BIGINT, "
+    "t_gates BIGINT, cs_gates BIGINT, toffoli_gates BIGINT, two_qubit_gates BIGINT, "
+    "lower_bound BIGINT, qubits INTEGER, ancillas INTEGER, method VARCHAR, seed VARCHAR, "
+    "found TIMESTAMP",
     "proofs": "subject VARCHAR PRIMARY KEY, claim VARCHAR, witness BLOB, checker VARCHAR, "
     "checker_version INTEGER",
     "searches": "id VARCHAR PRIMARY KEY, subject VARCHAR, cost_model VARCHAR, "

@@ -42,7 +42,9 @@ class _CostModelEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CostModel.V
     COST_MODEL_UNSPECIFIED: _CostModel.ValueType  # 0
     """Read as COST_MODEL_T."""
     COST_MODEL_T: _CostModel.ValueType  # 1
-    """The number of T gates, at seven for a Toffoli."""
+    """The number of T gates, at three for a CS and seven for a Toffoli."""
+    COST_MODEL_TOFFOLI: _CostModel.ValueType  # 2
+    """The cost with magic state factories: one for a T gate, two for a CS or a Toffoli."""
 
 class CostModel(_CostModel, metaclass=_CostModelEnumTypeWrapper):
     """What a search minimises."""
@@ -50,7 +52,9 @@ class CostModel(_CostModel, metaclass=_CostModelEnumTypeWrapper):
 COST_MODEL_UNSPECIFIED: CostModel.ValueType  # 0
 """Read as COST_MODEL_T."""
 COST_MODEL_T: CostModel.ValueType  # 1
-"""The number of T gates, at seven for a Toffoli."""
+"""The number of T gates, at three for a CS and seven for a Toffoli."""
+COST_MODEL_TOFFOLI: CostModel.ValueType  # 2
+"""The cost with magic state factories: one for a T gate, two for a CS or a Toffoli."""
 Global___CostModel: _TypeAlias = CostModel  # noqa: Y015
 
 class _CircuitFormat:
@@ -213,6 +217,7 @@ class SearchOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     FRESH_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
+    POLICY_FIELD_NUMBER: _builtins.int
     cost: Global___CostModel.ValueType
     seconds: _builtins.float
     """The most seconds to search; 10 if absent. 0 asks for rotation merging and look-ups alone."""
@@ -221,7 +226,14 @@ class SearchOptions(_message.Message):
     fresh: _builtins.bool
     """Ignore stored results. What the search finds is still stored."""
     method: _builtins.str
-    """One method to run alone, "tohpe", "todd" or "todd-drift"; empty for the default strategy."""
+    """One method to run alone; empty or "auto" for the default strategy. For T gates: "tohpe",
+    "todd", "todd-drift", "vartodd", "cp-todd". For Toffolis: "bco", "sge", "flip", "bilinear",
+    "gadgets".
+    """
+    @_builtins.property
+    def policy(self) -> Global___File:
+        """A user's policy file for VarTODD."""
+
     def __init__(
         self,
         *,
@@ -230,10 +242,11 @@ class SearchOptions(_message.Message):
         seed: _builtins.int = ...,
         fresh: _builtins.bool = ...,
         method: _builtins.str = ...,
+        policy: Global___File | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "policy", b"policy", "seconds", b"seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "cost", b"cost", "fresh", b"fresh", "method", b"method", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "cost", b"cost", "fresh", b"fresh", "method", b"method", "policy", b"policy", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
     _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
@@ -256,7 +269,7 @@ class Progress(_message.Message):
     seconds: _builtins.float
     """Seconds since the request arrived."""
     count: _builtins.int
-    """The best count so far. It has not been checked yet."""
+    """The best T-count or factory cost so far, like the bound. It has not been checked yet."""
     lower_bound: _builtins.int
     def __init__(
         self,
@@ -286,20 +299,29 @@ class Counts(_message.Message):
     OPTIMAL_FIELD_NUMBER: _builtins.int
     VERIFIED_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
+    CS_COUNT_FIELD_NUMBER: _builtins.int
+    FACTORY_COST_FIELD_NUMBER: _builtins.int
     t_count: _builtins.int
-    """T gates, at seven for each Toffoli."""
+    """Under COST_MODEL_T, all T gates, at three for a CS and seven for a Toffoli. Under
+    COST_MODEL_TOFFOLI, only those that stand alone.
+    """
     toffoli_count: _builtins.int
     """Toffoli and CCZ gates that the result holds."""
     lower_bound: _builtins.int
     """On one or two qubits without ancillas, no circuit is cheaper. Otherwise no decomposition of the
     signature tensor is. For a circuit that is the tensor which it has with a gadget for every
-    internal Hadamard; another circuit may have another tensor.
+    internal Hadamard; another circuit may have another tensor. Under COST_MODEL_TOFFOLI it is in
+    Toffolis: half the bound on the factory cost, rounded down.
     """
     optimal: _builtins.bool
-    """The count equals the lower bound."""
+    """The cost equals its lower bound."""
     verified: _builtins.bool
     """The checker passed the result."""
     source: Global___Source.ValueType
+    cs_count: _builtins.int
+    """Controlled-S gates that the result holds."""
+    factory_cost: _builtins.int
+    """One for each T gate that stands alone, and two for each CS or Toffoli."""
     def __init__(
         self,
         *,
@@ -309,10 +331,12 @@ class Counts(_message.Message):
         optimal: _builtins.bool = ...,
         verified: _builtins.bool = ...,
         source: Global___Source.ValueType = ...,
+        cs_count: _builtins.int = ...,
+        factory_cost: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower_bound", b"lower_bound", "optimal", b"optimal", "source", b"source", "t_count", b"t_count", "toffoli_count", b"toffoli_count", "verified", b"verified"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cs_count", b"cs_count", "factory_cost", b"factory_cost", "lower_bound", b"lower_bound", "optimal", b"optimal", "source", b"source", "t_count", b"t_count", "toffoli_count", b"toffoli_count", "verified", b"verified"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -396,6 +420,7 @@ class CircuitResult(_message.Message):
     TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
     GLOBAL_PHASE_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    INPUT_FACTORY_COST_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     """The text of the circuit."""
     format: Global___CircuitFormat.ValueType
@@ -410,6 +435,7 @@ class CircuitResult(_message.Message):
     """In radians: the input equals exp(i * global_phase) times the output. With ancillas this holds
     when every outcome is 0; other outcomes differ by an unobservable phase.
     """
+    input_factory_cost: _builtins.int
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
@@ -428,10 +454,11 @@ class CircuitResult(_message.Message):
         two_qubit_gates: _builtins.int = ...,
         global_phase: _builtins.float = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        input_factory_cost: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_t_count", b"input_t_count", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_factory_cost", b"input_factory_cost", "input_t_count", b"input_t_count", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -529,6 +556,7 @@ class DecompositionResult(_message.Message):
 
     COUNTS_FIELD_NUMBER: _builtins.int
     PARITIES_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
     TARGET_FIELD_NUMBER: _builtins.int
     DIMENSION_FIELD_NUMBER: _builtins.int
     target: _builtins.str
@@ -539,21 +567,30 @@ class DecompositionResult(_message.Message):
     def counts(self) -> Global___Counts: ...
     @_builtins.property
     def parities(self) -> Global___BitMatrix:
-        """One row for each T gate, in the coordinates of the request."""
+        """Under COST_MODEL_T: one row for each T gate."""
+
+    @_builtins.property
+    def terms(self) -> Global___BitMatrix:
+        """Under COST_MODEL_TOFFOLI: three rows for each gate. The last is zero for a CS, and the last
+        two for a T.
+        """
 
     def __init__(
         self,
         *,
         counts: Global___Counts | None = ...,
         parities: Global___BitMatrix | None = ...,
+        terms: Global___BitMatrix | None = ...,
         target: _builtins.str = ...,
         dimension: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "parities", b"parities"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "parities", b"parities", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "dimension", b"dimension", "parities", b"parities", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "dimension", b"dimension", "parities", b"parities", "target", b"target", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["parities", "terms"]  # noqa: Y015
+    _WhichOneofArgType_witness: _TypeAlias = _typing.Literal["witness", b"witness"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_witness) -> _WhichOneofReturnType_witness | None: ...
 
 Global___DecompositionResult: _TypeAlias = DecompositionResult  # noqa: Y015
 
@@ -1048,6 +1085,7 @@ class BestResponse(_message.Message):
     RECORDS_FIELD_NUMBER: _builtins.int
     CIRCUIT_FIELD_NUMBER: _builtins.int
     PARITIES_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[Global___Record]:
@@ -1056,19 +1094,24 @@ class BestResponse(_message.Message):
         """
 
     @_builtins.property
-    def parities(self) -> Global___BitMatrix: ...
+    def parities(self) -> Global___BitMatrix:
+        """As in DecompositionResult."""
+
+    @_builtins.property
+    def terms(self) -> Global___BitMatrix: ...
     def __init__(
         self,
         *,
         records: _abc.Iterable[Global___Record] | None = ...,
         circuit: _builtins.str = ...,
         parities: Global___BitMatrix | None = ...,
+        terms: Global___BitMatrix | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "witness", b"witness"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "records", b"records", "witness", b"witness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "records", b"records", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["circuit", "parities"]  # noqa: Y015
+    _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["circuit", "parities", "terms"]  # noqa: Y015
     _WhichOneofArgType_witness: _TypeAlias = _typing.Literal["witness", b"witness"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_witness) -> _WhichOneofReturnType_witness | None: ...
 

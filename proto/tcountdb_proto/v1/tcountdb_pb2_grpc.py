@@ -85,7 +85,7 @@ class TCountDBServicer:
     """Missing associated documentation comment in .proto file."""
 
     def Optimize(self, request, context):
-        """Lowers the T-count of a circuit. The stream holds progress and ends with one result. Under a
+        """Lowers the cost of a circuit. The stream holds progress and ends with one result. Under a
         deadline the search stops early enough to answer. What a cancelled search found is stored.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)

@@ -45,7 +45,7 @@ class TCountDBStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> TCountDBAsyncStub: ...
     Optimize: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.OptimizeRequest, _tcountdb_pb2.OptimizeResponse]
-    """Lowers the T-count of a circuit. The stream holds progress and ends with one result. Under a
+    """Lowers the cost of a circuit. The stream holds progress and ends with one result. Under a
     deadline the search stops early enough to answer. What a cancelled search found is stored.
     """
     Decompose: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.DecomposeRequest, _tcountdb_pb2.DecomposeResponse]
@@ -73,7 +73,7 @@ class TCountDBStub:
 class TCountDBAsyncStub(TCountDBStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     Optimize: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.OptimizeRequest, _tcountdb_pb2.OptimizeResponse]  # type: ignore[assignment]
-    """Lowers the T-count of a circuit. The stream holds progress and ends with one result. Under a
+    """Lowers the cost of a circuit. The stream holds progress and ends with one result. Under a
     deadline the search stops early enough to answer. What a cancelled search found is stored.
     """
     Decompose: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.DecomposeRequest, _tcountdb_pb2.DecomposeResponse]  # type: ignore[assignment]
@@ -104,7 +104,7 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         request: _tcountdb_pb2.OptimizeRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.OptimizeResponse], _abc.AsyncIterator[_tcountdb_pb2.OptimizeResponse]]:
-        """Lowers the T-count of a circuit. The stream holds progress and ends with one result. Under a
+        """Lowers the cost of a circuit. The stream holds progress and ends with one result. Under a
         deadline the search stops early enough to answer. What a cancelled search found is stored.
         """
 

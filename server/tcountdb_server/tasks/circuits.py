@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from tcountdb_compute.circuit.gates import Gate, t_count, two_qubit_count
-from tcountdb_compute.circuit.lowering import conditional_t_count, exact_body, lower
+from tcountdb_compute.circuit.gates import Gate, census, two_qubit_count
+from tcountdb_compute.circuit.lowering import conditional_census, exact_body, lower
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.circuit.program import Program
 from tcountdb_compute.circuit.raising import as_circuit
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
@@ -26,22 +28,25 @@ class Draft:
     gates: Parcel[list[Gate]]
     kept: list[tuple[int, ...]]
     qubits: int
-    t_count: int
+    census: tuple[int, int, int]  # of T, CS and CCZ gates
 
     @property
     def is_one_run(self) -> bool:
         """Whether exact synthesis can take the circuit whole."""
         return 0 < self.qubits <= 2 and not self.kept
 
+    def after(self, step: Step) -> tuple["Draft", Parcel[Step]]:
+        return replace(self, gates=Parcel(step.output), census=census(step.output)), Parcel(step)
+
 
 @dataclass(frozen=True)
 class Source:
-    """A request's circuit. `fixed_t_count` is that of its conditional gates, which never change."""
+    """A request's circuit. `fixed` is the census of its conditional gates, which never change."""
 
     hash: str
     format: CircuitFormat
     warnings: list[str]
-    fixed_t_count: int
+    fixed: tuple[int, int, int]
     draft: Draft
     content: Parcel[tuple[Circuit, Program]]
 
@@ -50,12 +55,12 @@ class Source:
 class Round:
     plan: Parcel[Plan]
     targets: dict[str, Target]
-    t_count: int
+    cost: int  # if no block is replaced
     lower_bound: int
-    hadamards: int
+    is_whole: bool
     has_long_runs: bool  # on two wires, that exact synthesis may shorten
-    # For each target, the T gates of the blocks that have it.
-    block_sizes: dict[str, list[int]]
+    # For each target, the costs of the blocks that have it.
+    block_costs: dict[str, list[int]]
 
 
 @dataclass(frozen=True)
@@ -90,28 +95,31 @@ def read(content: bytes, limits: Limits) -> Source:
         input_hash(program.qubits, kept, program.gates),
         file.format,
         warnings,
-        conditional_t_count(program.kept),
-        Draft(Parcel(program.gates), kept, program.qubits, t_count(program.gates)),
+        conditional_census(program.kept),
+        Draft(Parcel(program.gates), kept, program.qubits, census(program.gates)),
         Parcel((file.circuit, program)),
     )
 
 
-def plan(draft: Draft, ancillas: int, order: Order) -> Round:
-    made = plan_round(draft.gates.open(), draft.kept, draft.qubits, ancillas, order)
-    sizes: dict[str, list[int]] = {}
+def plan(draft: Draft, model: CostModel, ancillas: int, order: Order) -> Round:
+    made = plan_round(draft.gates.open(), draft.kept, draft.qubits, model, ancillas, order)
+    costs: dict[str, list[int]] = {}
     for piece in made.pieces:
         for candidate in piece.candidates:
-            sizes.setdefault(candidate.target, []).append(len(candidate.block.members))
-    merged = sum(t_count(piece.gates) for piece in made.pieces)
-    runs = any(improvable(p.gates, group_by_pairs(p.gates, [])) for p in made.pieces if p.wires)
-    return Round(Parcel(made), made.targets, merged, made.lower_bound, made.hadamards, runs, sizes)
+            costs.setdefault(candidate.target, []).append(candidate.cost)
+    cost = sum(model.of_gates(piece.otherwise) for piece in made.pieces)
+    runs = model is CostModel.T and any(
+        improvable(piece.gates, group_by_pairs(piece.gates, []))
+        for piece in made.pieces
+        if piece.wires
+    )
+    return Round(Parcel(made), made.targets, cost, made.lower_bound, made.is_whole, runs, costs)
 
 
 def apply(
-    draft: Draft, planned: Parcel[Plan], decompositions: dict[str, list[int]]
+    draft: Draft, planned: Parcel[Plan], decompositions: dict[str, list[Term]]
 ) -> tuple[Draft, Parcel[Step]]:
-    step = rebuild(planned.open(), decompositions)
-    return replace(draft, gates=Parcel(step.output), t_count=t_count(step.output)), Parcel(step)
+    return draft.after(rebuild(planned.open(), decompositions))
 
 
 def check(start: Draft, steps: list[Parcel[Step]]) -> Checked:

@@ -1,6 +1,6 @@
 """Replacing runs of gates on two wires by their optimum."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tcountdb_compute.circuit.gates import t_count
 from tcountdb_compute.phase.pairs import group_by_pairs, improvable, problem_of, replace_groups
@@ -32,5 +32,4 @@ def find(draft: Draft) -> Runs:
 
 def apply(draft: Draft, runs: Runs, words: dict[int, list[int]]) -> tuple[Draft, Parcel[Step]]:
     better = {number: circuit(runs.problems[number], word)[0] for number, word in words.items()}
-    step = replace_groups(draft.gates.open(), runs.groups.open(), better)
-    return replace(draft, gates=Parcel(step.output), t_count=t_count(step.output)), Parcel(step)
+    return draft.after(replace_groups(draft.gates.open(), runs.groups.open(), better))

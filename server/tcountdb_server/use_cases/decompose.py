@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from tcountdb_compute.costs import census_of
+from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.formats.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
 from tcountdb_compute.waring.target import Target
@@ -16,7 +18,7 @@ class Decomposed:
     counts: Counts
     target: Target
     width: int
-    parities: list[int]
+    terms: list[Term]
 
 
 def decompose(
@@ -28,12 +30,12 @@ def decompose(
     layout: Layout | None,
     key: str,
 ) -> Decomposed:
-    source = backend.workers.run(tensors.read, content, layout, key, backend.limits)
+    source = backend.workers.run(tensors.read, content, layout, key, options.model, backend.limits)
     target = source.target
     solver = Solver(backend, options, call)
 
     def report() -> None:
-        call.report(Progress("searching", len(solver.best[target.hash]), target.lower_bound))
+        call.report(Progress("searching", solver.cost(target.hash), target.lower_bound))
 
     solver.solve({target.hash: target}, call.search_seconds(options.seconds), report)
     from_database = solver.used_database and not solver.searched
@@ -43,6 +45,6 @@ def decompose(
         remember_input(connection, Input(key or name, TENSOR, target.hash, source.dimension, basis))
 
     call.require_client()
-    parities = backend.workers.run(tensors.lift, source, solver.best[target.hash])
-    counts = Counts(len(parities), 0, target.lower_bound, from_database)
-    return Decomposed(counts, target, source.dimension, parities)
+    terms = backend.workers.run(tensors.lift, source, solver.best[target.hash])
+    counts = Counts(options.model, census_of(terms), target.lower_bound, from_database)
+    return Decomposed(counts, target, source.dimension, terms)

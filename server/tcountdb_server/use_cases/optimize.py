@@ -1,12 +1,13 @@
 """Optimize: the cheapest known circuit for a circuit."""
 
 import time
+from collections import Counter
 from dataclasses import dataclass
 
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.phase.blocks import MAX_VARIABLES
 from tcountdb_server import circuit_store
-from tcountdb_server.calls import T_COST, Backend, Call, Counts, Options, Progress
+from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
 from tcountdb_server.rounds import Rounds
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import circuits
@@ -19,7 +20,7 @@ from tcountdb_storage.searches import Search, add_dependencies, add_searches, se
 @dataclass(frozen=True)
 class Optimized:
     counts: Counts
-    input_t_count: int
+    input_census: tuple[int, int, int]
     stored: StoredCircuit
     written: circuits.Written
     warnings: list[str]
@@ -37,10 +38,14 @@ def optimize(
     """`ancillas` is None for no limit."""
     budget = MAX_VARIABLES if ancillas is None else min(ancillas, MAX_VARIABLES)
     source = backend.workers.run(circuits.read, content, backend.limits)
-    input_t_count = source.draft.t_count + source.fixed_t_count
-    call.report(Progress("compiling", input_t_count, 0))
+    before = _sum(source.draft.census, source.fixed)
+    call.report(Progress("compiling", options.model.of_counts(before), 0))
 
-    result = None if options.fresh else circuit_store.best_stored(backend, source.hash, budget)
+    result = (
+        None
+        if options.fresh
+        else circuit_store.best_stored(backend, source.hash, options.model, budget)
+    )
     from_database = True
     if result is None or not _is_settled(backend, result[0], options, budget):
         result, from_database = _compute(backend, call, source, options, budget, result)
@@ -49,19 +54,23 @@ def optimize(
 
     row, checked = result
     written = backend.workers.run(circuits.write, source, checked, output_format)
-    fixed = source.fixed_t_count
-    counts = Counts(row.t_count + fixed, row.toffoli_count, row.lower_bound + fixed, from_database)
-    return Optimized(counts, input_t_count, row, written, source.warnings)
+    bound = row.lower_bound + options.model.of_counts(source.fixed)
+    counts = Counts(options.model, _sum(row.census, source.fixed), bound, from_database)
+    return Optimized(counts, before, row, written, source.warnings)
+
+
+def _sum(first: tuple[int, int, int], second: tuple[int, int, int]) -> tuple[int, int, int]:
+    return first[0] + second[0], first[1] + second[1], first[2] + second[2]
 
 
 def _is_settled(backend: Backend, row: StoredCircuit, options: Options, budget: int) -> bool:
     """Whether this much search, or enough to meet the bound, has been done with today's records."""
     with backend.database.reading() as connection:
         methods = options.covering_methods
-        spent = seconds_spent(connection, [row.input_hash], T_COST, budget, methods)
+        spent = seconds_spent(connection, [row.input_hash], options.model, budget, methods)
     if row.input_hash not in spent:
         return False
-    return spent[row.input_hash] >= options.seconds or row.t_count == row.lower_bound
+    return spent[row.input_hash] >= options.seconds or row.cost == row.lower_bound
 
 
 def _compute(
@@ -80,14 +89,14 @@ def _compute(
     effort = min(seconds, time.time() - started) if call.interrupted else seconds
 
     checked = backend.workers.run(circuits.check, source.draft, outcome.steps)
-    method = options.method.value if solver.searched or solver.used_database else "merging"
-    row = circuit_store.describe(checked, outcome.lower_bound, method, options.seed)
+    finders = Counter(solver.finders.values()).most_common(1)
+    method = finders[0][0] if finders else "look-up" if solver.used_database else "merging"
+    row = circuit_store.describe(checked, options.model, outcome.lower_bound, method, options.seed)
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, checked)
-    search = Search(source.hash, T_COST, budget, options.method.value, effort)
+    search = Search(source.hash, options.model, budget, options.method.value, effort)
+    costs = {key: solver.cost(key) for key in solver.best}
     improvable = {
-        key: len(parities)
-        for key, parities in solver.best.items()
-        if len(parities) > solver.targets[key].lower_bound
+        key: cost for key, cost in costs.items() if cost > solver.targets[key].lower_bound
     }
     with backend.database.writing() as connection:
         if result is not earlier:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Final
 
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_server import circuit_store, target_store
-from tcountdb_server.calls import T_COST, Backend, Call
+from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
@@ -46,7 +47,8 @@ def verify(backend: Backend, call: Call) -> Verdict:
         verdict.add(f"two-qubit class {row.id}", fault)
     for start in range(0, len(hashes), _TARGETS_PER_TASK):
         call.require_client()
-        _verify_targets(backend, hashes[start : start + _TARGETS_PER_TASK], verdict)
+        for model in CostModel:
+            _verify_targets(backend, hashes[start : start + _TARGETS_PER_TASK], model, verdict)
     for circuit in circuits:
         call.require_client()
         fault = ""
@@ -58,14 +60,16 @@ def verify(backend: Backend, call: Call) -> Verdict:
     return verdict
 
 
-def _verify_targets(backend: Backend, hashes: list[str], verdict: Verdict) -> None:
+def _verify_targets(
+    backend: Backend, hashes: list[str], model: CostModel, verdict: Verdict
+) -> None:
     with backend.database.reading() as connection:
         targets = stored.find_targets(connection, hashes)
-        bounds = stored.best_bounds(connection, hashes, T_COST)
-        by_target = stored.decompositions_of(connection, hashes, T_COST)
+        bounds = stored.best_bounds(connection, hashes, model)
+        by_target = stored.decompositions_of(connection, hashes, model)
         rows = [row for group in by_target.values() for row in group]
         proofs = find_proofs(connection, [row.id for row in rows])
-    claims: dict[str, tensors.WaringClaim] = {}
+    claims: dict[str, tensors.Claim] = {}
     for row in rows:
         subject = f"decomposition {row.id}"
         target, proof = targets.get(row.target), proofs.get(row.id)
@@ -75,8 +79,8 @@ def _verify_targets(backend: Backend, hashes: list[str], verdict: Verdict) -> No
             verdict.add(subject, "it is not what its proof claims")
         else:
             bound = bounds.get(row.target, 0)
-            claims[subject] = tensors.WaringClaim(
-                target.hash, target.dimension, target.entries, bound, row.cost, row.factors
+            claims[subject] = tensors.Claim(
+                target.hash, target.dimension, target.entries, model, bound, row.cost, row.factors
             )
     faults = backend.workers.run(tensors.faults, list(claims.values()))
     for subject, fault in zip(claims, faults, strict=True):

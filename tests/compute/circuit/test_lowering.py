@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from tcountdb_compute.circuit.gates import expand_ccz, t_count
+from tcountdb_compute.circuit.gates import as_t_gates, t_count
 from tcountdb_compute.circuit.library import STANDARD
 from tcountdb_compute.circuit.lowering import exact_body, lower
 from tcountdb_compute.circuit.model import Circuit, Instruction, Register
@@ -24,7 +24,7 @@ def test_every_gate_is_qiskits_matrix_phase_included(name):
         params = tuple(turn * math.pi / 4 for turn in turns)
         if body := exact_body(name, params):
             lowered += 1
-            gates = from_gates(expand_ccz(body[0]), sample.num_qubits)
+            gates = from_gates(as_t_gates(body[0]), sample.num_qubits)
             assert_same_unitary(sample.base_class(*params), gates, body[1])
     assert lowered > len(sample.params)
 

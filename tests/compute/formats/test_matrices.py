@@ -40,7 +40,9 @@ FORMS = {
     "commas": saved(delimiter=","),
     "printed": str(MATRIX),
     "repr": repr(MATRIX),
-    "matlab": "[" + "; ".join(" ".join(f"{z:.4f}".replace("j", "i") for z in r) for r in MATRIX) + "]",
+    "matlab": "["
+    + "; ".join(" ".join(f"{z:.4f}".replace("j", "i") for z in r) for r in MATRIX)
+    + "]",
     "utf-16": saved().replace("\n", "\r\n").encode("utf-16"),
 }
 
@@ -56,18 +58,26 @@ def test_the_other_qubit_order():
 
 
 def test_angles_that_are_clifford_t_only_together():
-    problem = read(f"{HEADER}rz(0.3) q[0]; cz q[0],q[1]; u1(pi/4-0.3) q[0]; barrier q; rzz(0) q[0],q[1];")
+    problem = read(
+        f"{HEADER}rz(0.3) q[0]; cz q[0],q[1]; u1(pi/4-0.3) q[0]; barrier q; rzz(0) q[0],q[1];"
+    )
     assert np.isclose(problem.phase_to([(11, 0, 1, -1), (1, 0, -1, -1)]), -0.15)
 
 
 def exact(diagonal, exponent=0):
-    entries = [[entry if i == j else [0] * 4 for j in range(len(diagonal))] for i, entry in enumerate(diagonal)]
+    entries = [
+        [entry if i == j else [0] * 4 for j in range(len(diagonal))]
+        for i, entry in enumerate(diagonal)
+    ]
     return json.dumps({"sqrt2_exponent": exponent, "entries": entries})
 
 
 ONE, OMEGA = [1, 0, 0, 0], [0, 1, 0, 0]
 BAD = {
-    "controlled-T": (npy(np.diag([1, 1, 1, np.exp(0.25j * np.pi)]) * np.exp(1j)), "needs an ancilla"),
+    "controlled-T": (
+        npy(np.diag([1, 1, 1, np.exp(0.25j * np.pi)]) * np.exp(1j)),
+        "needs an ancilla",
+    ),
     "exact controlled-T": (exact([ONE, ONE, ONE, OMEGA]), "needs an ancilla"),
     "controlled-T circuit": (f"{HEADER}cp(pi/4) q[0],q[1];", "needs an ancilla"),
     "random": (npy(random_unitary(4, seed=1).data), "unitary but not exactly Clifford"),
@@ -96,12 +106,18 @@ def test_each_fault_has_its_own_error(case):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_plain_reader_agrees_with_qiskit_or_declines(seed):
     circuit = random_circuit(seed, 4, 30, hadamards=0)
-    lines = [line for line in qasm2.dumps(circuit).split("\n") if not line.startswith(("gate", "cs"))]
+    lines = [
+        line for line in qasm2.dumps(circuit).split("\n") if not line.startswith(("gate", "cs"))
+    ]
     text = "\n".join(lines)
     assert read_plain_qasm2(text, Limits()) == read_qasm2(text, Limits())
     chance = np.random.default_rng(seed)
     for _ in range(300):
         place = chance.integers(len(text))
-        damaged = text[:place] + chance.choice(list("q[]0159,; \nh/")) + text[place + chance.integers(2) :]
+        damaged = (
+            text[:place]
+            + chance.choice(list("q[]0159,; \nh/"))
+            + text[place + chance.integers(2) :]
+        )
         if plain := read_plain_qasm2(damaged, Limits()):
             assert plain == read_qasm2(damaged, Limits())

@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pytest
 
+from tcountdb_compute.cp.terms import expand
 from tcountdb_compute.errors import InputError, LimitError
 from tcountdb_compute.formats.tensors import Layout, read_tensor
 from tcountdb_compute.limits import Limits
@@ -16,8 +17,8 @@ DENSE = dense_tensor(MATRIX)
 
 
 def read(content, layout=None, key=""):
-    tensor, parities = read_tensor(content, layout, key, Limits())
-    assert tensor_of_parities(parities, tensor.dimension) == tensor
+    tensor, terms = read_tensor(content, layout, key, Limits())
+    assert tensor_of_parities(expand(terms), tensor.dimension) == tensor
     return tensor
 
 

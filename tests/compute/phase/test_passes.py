@@ -7,7 +7,7 @@ from tcountdb_compute.circuit import gates as g
 from tcountdb_compute.circuit.pauli import anticommute
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import commuting_blocks, consecutive_blocks
-from tcountdb_compute.phase.merging import Rotations, merge_rotations
+from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
 from tests.samples import CLIFFORD, CLIFFORD_T, random_gates
@@ -23,7 +23,7 @@ def same(first, second, wires):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_merging_reaches_the_count_of_pyzx(seed):
     gates = random_gates(seed, 4, 120, CLIFFORD_T)
-    merged = merge_rotations(gates, 4)
+    merged = Merged(gates, 4).gates
     graph = pyzx.Circuit.from_qasm(qasm2.dumps(from_gates(gates, 4))).to_graph()
     pyzx.full_reduce(graph)
     assert g.t_count(merged) <= pyzx.tcount(graph)
@@ -52,7 +52,9 @@ def test_long_cliffords_get_shorter(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_hadamards_meet_the_rank_of_the_commutation_matrix(seed):
     axes = Rotations(random_gates(seed, 5, 150, CLIFFORD_T), 5).axes
-    rows = [sum(anticommute(a, b) << j for j, b in enumerate(axes[:i])) for i, a in enumerate(axes)]
+    rows = [
+        sum(anticommute(*a, *b) << j for j, b in enumerate(axes[:i])) for i, a in enumerate(axes)
+    ]
     (whole,) = consecutive_blocks(axes, len(axes))
     assert whole.hadamards == rank(rows)
     limited = consecutive_blocks(axes, 2)
@@ -68,4 +70,4 @@ def test_commuting_blocks_can_gather_at_their_gap(seed):
     for block in blocks:
         for member in block.members:
             passed = range(min(member, block.gap), max(member, block.gap))
-            assert not any(anticommute(axes[member], axes[i]) for i in [*passed, *block.members])
+            assert not any(anticommute(*axes[member], *axes[i]) for i in [*passed, *block.members])

@@ -22,7 +22,9 @@ from tests.simulation import assert_same_unitary, from_gates
 
 
 def as_floats(matrix):
-    return (np.array(matrix.a, float) + np.array(matrix.b, float) * 2**0.5).reshape(6, 6) / 2**matrix.scale
+    return (np.array(matrix.a, float) + np.array(matrix.b, float) * 2**0.5).reshape(
+        6, 6
+    ) / 2**matrix.scale
 
 
 def random_word(seed, length):
@@ -39,7 +41,9 @@ def test_the_numbered_steps_are_all_pairs():
 def test_a_matrix_and_its_circuit_have_one_image(t_gates):
     gates = random_two_qubit_gates(t_gates, t_gates)
     unitary = (Operator(from_gates(gates, 2)).data * np.exp(0.3j)).ravel()
-    from_matrix = as_floats(of_floats(unitary.real.tolist(), unitary.imag.tolist(), 2, 1e-11).matrix)
+    from_matrix = as_floats(
+        of_floats(unitary.real.tolist(), unitary.imag.tolist(), 2, 1e-11).matrix
+    )
     from_circuit = as_floats(of_gates(gates, 2, 0.0).matrix)
     assert np.isclose(np.linalg.det(from_matrix), 1)
     assert np.isclose(abs(np.trace(from_matrix.T @ from_circuit)), 6)
@@ -80,8 +84,12 @@ def test_three_ways_to_the_minor_bound_agree(length):
 def test_classes_ignore_signed_permutations_and_nothing_else(seed):
     chance = np.random.default_rng(seed)
     matrix = ORIGIN.after(random_word(seed, seed))
-    left, right = (np.eye(6, dtype=int)[chance.permutation(6)] * chance.choice([1, -1], 6) for _ in "lr")
-    parts = ((left @ np.reshape(part, (6, 6)) @ right).ravel().tolist() for part in (matrix.a, matrix.b))
+    left, right = (
+        np.eye(6, dtype=int)[chance.permutation(6)] * chance.choice([1, -1], 6) for _ in "lr"
+    )
+    parts = (
+        (left @ np.reshape(part, (6, 6)) @ right).ravel().tolist() for part in (matrix.a, matrix.b)
+    )
     moved = Orthogonal(*parts, matrix.scale)
     first, second, other = packed(matrix), packed(moved), packed(matrix.after([1]))
     assert first.key() == second.key()

@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 
 from tcountdb_compute.two_qubit.classes import steps_of
-from tcountdb_compute.two_qubit.layers import ORIGIN, Classes, as_vec, expand, next_layer, root_layer, sift
+from tcountdb_compute.two_qubit.layers import (
+    ORIGIN,
+    Classes,
+    as_vec,
+    expand,
+    next_layer,
+    root_layer,
+    sift,
+)
 from tcountdb_compute.two_qubit.meeting import meet
 from tcountdb_compute.two_qubit.problem import of_gates
 from tcountdb_compute.two_qubit.solving import solve, solve_from_the_end, transferred

@@ -7,30 +7,32 @@ import pytest
 from qiskit.quantum_info import Operator
 
 from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.phase.plan import Order, plan_round
 from tcountdb_compute.phase.rebuild import rebuild
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
+from tcountdb_compute.strategy.engine import Method
+from tcountdb_compute.strategy.lane import Lane
 from tcountdb_compute.verify.circuits import check_circuit
-from tcountdb_compute.verify.decompositions import check_bound, check_waring
+from tcountdb_compute.verify.decompositions import check_bound, check_terms, check_waring
 from tcountdb_compute.verify.miter import phase_of_identity
 from tcountdb_compute.verify.proof import CircuitProof, Step, Substitution, read_proof
+from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.tensor import tensor_of_parities
-from tcountdb_compute.waring.walker import Method, Walker
 from tests.samples import CLIFFORD, random_gates, random_parities
 from tests.simulation import from_gates
 
 TOFFOLI_RICH = [g.CCZ, g.CCZ, g.CCZ, g.CX, g.CX, g.H, g.T, g.S, g.X]
 
 
-def optimised(gates, wires, ancillas):
-    plan = plan_round(gates, [], wires, ancillas, Order.GIVEN)
+def optimised(gates, wires, ancillas, model=CostModel.T):
+    plan = plan_round(gates, [], wires, model, ancillas, Order.GIVEN)
     best = {}
     for key, target in plan.targets.items():
-        start = target.start
-        walker = Walker(target.dimension, target.lower_bound, start, start, Method.TODD, 0, 1)
-        walker.advance(10**8, math.inf)
-        best[key] = walker.best
+        lane = Lane(target, target.start, Method.AUTO, Policy(), 0, 1)
+        lane.advance(3 * 10**7, math.inf)
+        best[key] = lane.best
     return CircuitProof(wires, [], gates, [rebuild(plan, best)])
 
 
@@ -50,10 +52,12 @@ def with_gates(proof, position, gates):
     return replace(proof, steps=[changed])
 
 
-@pytest.fixture(params=[(1, 0), (2, 2), (3, 99), (4, 99)], ids=str)
+@pytest.fixture(
+    params=[(1, 0, "t"), (2, 2, "t"), (3, 99, "t"), (4, 99, "t"), (4, 99, "toffoli")], ids=str
+)
 def proof(request):
-    seed, ancillas = request.param
-    made = optimised(random_gates(seed, 5, 45, TOFFOLI_RICH), 5, ancillas)
+    seed, ancillas, cost = request.param
+    made = optimised(random_gates(seed, 5, 45, TOFFOLI_RICH), 5, ancillas, CostModel(cost))
     assert any(block.substitutions or not ancillas for block in made.steps[0].replacements)
     check_circuit(made)
     return made
@@ -133,3 +137,15 @@ def test_flipping_any_bit_of_a_decomposition_fails():
                 check_waring(6, tensor.to_bytes(), flipped)
     with pytest.raises(CheckError, match="bound"):
         check_bound(6, tensor.to_bytes(), tensor.lower_bound() + 1)
+
+
+def test_wrong_terms_and_bounds_fail():
+    terms = [(1, 2, 4), (8, 16), (32,)]
+    entries = tensor_of_parities([1, 2, 3, 4, 5, 6, 7, 8, 16, 24, 32], 6).to_bytes()
+    check_terms(6, entries, terms)
+    for wrong in ([(1, 2, 12), *terms[1:]], [*terms[:2], (33,)], [*terms, (1, 2, 3)]):
+        with pytest.raises(CheckError):
+            check_terms(6, entries, wrong)
+    check_bound(6, entries, 5, with_factories=True)
+    with pytest.raises(CheckError, match="bound"):
+        check_bound(6, entries, 6, with_factories=True)

@@ -1,14 +1,13 @@
 import itertools
 import math
-import pickle
 
 import numpy as np
 import pytest
 
 from tcountdb_compute.gf2.vectors import combine, odd_ones_out
+from tcountdb_compute.waring.attempt import Attempt
 from tcountdb_compute.waring.descent import Descent
 from tcountdb_compute.waring.tensor import tensor_of_parities
-from tcountdb_compute.waring.walker import Method, Walker
 from tests.samples import dense_tensor, matrix_of, random_parities
 
 FOREVER = 2**62
@@ -77,22 +76,9 @@ def test_separate_toffolis_join_at_any_width():
     assert len(descent.points.parities()) == 6 * count + 1
 
 
-@pytest.mark.parametrize("method", Method)
-def test_a_walker_takes_the_same_course_in_any_process(method):
-    parities = odd_ones_out(random_parities(4, 80, 9))
-    here, travelling = (Walker(9, 0, parities, parities, method, 7, 5) for _ in range(2))
-    while not here.finished:
-        here.advance(300_000, math.inf)
-        travelling.advance(300_000, math.inf)
-        travelling = pickle.loads(pickle.dumps(travelling))
-    assert travelling == here
-    assert len(here.best) < len(parities)
-    assert tensor_of_parities(here.best, 9) == tensor_of_parities(parities, 9)
-
-
 def test_a_tensor_too_wide_for_one_descent_is_taken_in_windows():
     parities = toffolis([1 << 3 * i, 2 << 3 * i, 4 << 3 * i] for i in range(200))
-    walker = Walker(600, 0, parities, parities, Method.TOHPE, 0, 1)
-    walker.advance(50_000_000, math.inf)
-    assert len(walker.best) < len(parities)
-    assert tensor_of_parities(walker.best, 600) == tensor_of_parities(parities, 600)
+    attempt = Attempt(parities, 600, 0, use_todd=False)
+    attempt.advance(50_000_000, math.inf, 0)
+    assert len(attempt.decomposition()) < len(parities)
+    assert tensor_of_parities(attempt.decomposition(), 600) == tensor_of_parities(parities, 600)

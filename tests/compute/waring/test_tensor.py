@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from tcountdb_compute.costs import CostModel
 from tcountdb_compute.formats.tensors import read_tensor
 from tcountdb_compute.gf2.vectors import combine
 from tcountdb_compute.limits import Limits
@@ -37,13 +38,13 @@ def test_the_bound_holds_for_every_tensor_on_four_qubits():
 
 def test_unused_directions_do_not_change_the_target():
     parities = random_parities(2, 12, 5)
-    small, _ = make_target(tensor_of_parities(parities, 5), parities)
+    small, _ = make_target(tensor_of_parities(parities, 5), parities, [], CostModel.T)
     spread = [combine(parity, [1, 1 << 3, 1 << 4, 1 << 70, 1 << 71]) for parity in parities]
     spread += [combine(point, [2, 4, 32, 9]) for point in range(1, 16)]  # these have no tensor
     tensor = tensor_of_parities(spread, 80)
-    large, embedding = make_target(tensor, spread)
+    large, embedding = make_target(tensor, spread, [], CostModel.T)
     assert (large.hash, large.dimension) == (small.hash, 5)
-    assert tensor_of_parities(embedding.lift(small.start), 80) == tensor
+    assert tensor_of_parities(embedding.lift(small.parities), 80) == tensor
 
 
 @needs_data

@@ -1,0 +1,1 @@
+"""Decompositions into T, CS and CCZ gates, and searches for those with fewest Toffolis."""

@@ -1,0 +1,1 @@
+"""Sharing the time of one search among the methods."""

@@ -1,0 +1,131 @@
+"""One worker's line of search on one target: the methods take turns."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Final
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term
+from tcountdb_compute.gf2.words import Random
+from tcountdb_compute.strategy.engine import Engine, Method, Turn
+from tcountdb_compute.strategy.t_engines import Descents, FromToffolis, PolicyDriven
+from tcountdb_compute.strategy.toffoli_engines import (
+    BasisChanges,
+    Elimination,
+    Flips,
+    WaringGadgets,
+)
+from tcountdb_compute.waring.policy import Policy
+from tcountdb_compute.waring.target import Target
+
+_WORK_PER_SECOND: Final = 5e8
+_LONGEST_TURN: Final = 60_000_000
+_LEADER_BONUS: Final = 4
+_MOST_FOR_POLICIES: Final = 400  # parities; a step of VarTODD cannot be paused
+
+
+@dataclass
+class _Seat:
+    method: Method
+    engine: Engine
+    share: int
+    spent: float = 0.0
+
+
+@dataclass
+class Lane:
+    """Each method has a share of the work, and the one that found the best result four times that.
+
+    The lane is finished when it meets the lower bound, or has gained nothing for a while. That
+    while grows with the `seconds` on offer and the size of the problem.
+    """
+
+    target: Target
+    best: list[Term]
+    method: Method
+    policy: Policy
+    seed: int
+    seconds: float
+    finder: Method | None = None
+    _idle_work: int = 0
+    _seats: list[_Seat] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.cost = self.target.model.of_terms(self.best)
+        self._seats = _seats_for(self.target, self.method, self.policy)
+
+    @property
+    def finished(self) -> bool:
+        size = self.cost if self.target.model is CostModel.T else 3 * self.cost
+        longest = 1.0 if self.target.model is CostModel.T else 0.4
+        share = min(1.0, min((size / 80) ** 3, longest) * max(1.0, self.seconds / 10))
+        stalled = self._idle_work > max(share * self.seconds * _WORK_PER_SECOND, 2000 * size**2)
+        return self.cost <= self.target.lower_bound or stalled or not self._seats
+
+    def advance(self, work: int, deadline: float) -> int:
+        """Search for about this much work, but not past a time of day. Returns the work done."""
+        random = Random(self.seed)
+        done = 0
+        while not self.finished and done < work and time.time() < deadline:
+            seat = min(self._seats, key=lambda seat: seat.spent)
+            turn = Turn(self.target, self.best, random, min(work - done, _LONGEST_TURN), deadline)
+            result = seat.engine.take(turn)
+            spent = result.work + 20_000
+            done += spent
+            self._idle_work += spent
+            if result.terms is not None:
+                self._offer(result.terms, seat.method)
+            seat.spent += spent / seat.share / (_LEADER_BONUS if seat.method is self.finder else 1)
+            if result.exhausted:
+                self._seats.remove(seat)
+        self.seed = random.state
+        return done
+
+    def _offer(self, terms: list[Term], method: Method) -> None:
+        cost = self.target.model.of_terms(terms)
+        if cost < self.cost:
+            self.finder, self._idle_work = method, 0
+        # Moving on to an equal cost keeps the kicks from always starting in one place.
+        if cost <= self.cost:
+            self.best, self.cost = terms, cost
+
+
+def _seats_for(target: Target, method: Method, policy: Policy) -> list[_Seat]:
+    if method is not Method.AUTO:
+        return [_Seat(method, _alone(method, policy), 1)]
+    if target.model is CostModel.TOFFOLI:
+        return [
+            _Seat(Method.SGE, Elimination(), 1),
+            _Seat(Method.FLIP, Flips(cubic=True, bilinear=True), 4),
+            _Seat(Method.BCO, BasisChanges(eliminates=True), 1 if target.is_cubic else 4),
+            *([] if target.is_cubic else [_Seat(Method.GADGETS, WaringGadgets(), 2)]),
+        ]
+    # The others wait for about one descent, which settles most tensors.
+    wait = 20.0 * len(target.parities) ** 2 * min(target.dimension, 50) / 4
+    seats = [_Seat(Method.DRIFT, Descents(Method.DRIFT), 4)]
+    if len(target.parities) > 20:
+        seats.append(_Seat(Method.CP_TODD, FromToffolis(), 4 if target.is_cubic else 1, wait))
+    if 20 < len(target.parities) <= _MOST_FOR_POLICIES:
+        seats.append(_Seat(Method.VARTODD, PolicyDriven(policy), 1, wait))
+    return seats
+
+
+def _alone(method: Method, policy: Policy) -> Engine:
+    engines: dict[Method, Engine] = {
+        Method.VARTODD: PolicyDriven(policy),
+        Method.CP_TODD: FromToffolis(),
+        Method.BCO: BasisChanges(eliminates=False),
+        Method.SGE: Elimination(),
+        Method.FLIP: Flips(cubic=True, bilinear=False),
+        Method.BILINEAR: Flips(cubic=False, bilinear=True),
+        Method.GADGETS: WaringGadgets(),
+    }
+    return engines.get(method) or Descents(method)
+
+
+def advance_all(lanes: list[Lane], work: int, deadline: float) -> list[Lane]:
+    """Share the work among the lanes. What one leaves unused goes to those after it."""
+    for index, lane in enumerate(lanes):
+        if work > 0:
+            work -= lane.advance(work // (len(lanes) - index) + 1, deadline)
+    return lanes

@@ -1,0 +1,54 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import expand
+from tcountdb_compute.strategy.engine import METHODS, Method
+from tcountdb_compute.strategy.lane import Lane
+from tcountdb_compute.waring.policy import Policy
+from tcountdb_compute.waring.target import make_target
+from tcountdb_compute.waring.tensor import tensor_of_parities
+from tests.samples import dense_of_terms, field_terms, random_terms
+
+
+def lane_for(terms, width, model, method):
+    parities = expand(terms)
+    target, _ = make_target(tensor_of_parities(parities, width), parities, [], model)
+    return Lane(target, target.start, method, Policy(), 7, 1000)
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+@pytest.mark.parametrize(("model", "method"), [(c, m) for c in CostModel for m in METHODS[c]])
+def test_a_method_keeps_the_tensor_and_takes_one_course_in_any_process(model, method, mixed):
+    terms = random_terms(1, 24, 9, pool=30, sizes=(1, 2, 3)) if mixed else field_terms(0b1011)
+    here, travelling = (lane_for(terms, 9, model, method) for _ in range(2))
+    start = here.cost
+    for _ in range(8):
+        here.advance(4_000_000, math.inf)
+        travelling.advance(4_000_000, math.inf)
+        travelling = pickle.loads(pickle.dumps(travelling))
+    assert travelling.best == here.best
+    assert here.cost == model.of_terms(here.best) <= start
+    assert np.array_equal(dense_of_terms(here.best, 9), dense_of_terms(terms, 9))
+
+
+@pytest.mark.parametrize(
+    ("modulus", "model", "cost"),
+    [
+        (0b111, "t", 17),
+        (0b1011, "t", 29),
+        (0b1011, "toffoli", 12),
+        (0b10011, "toffoli", 18),
+        (0b100101, "toffoli", 26),
+    ],
+)
+def test_the_default_strategy_reaches_the_published_counts_of_small_fields(modulus, model, cost):
+    lane = lane_for(
+        field_terms(modulus), 3 * (modulus.bit_length() - 1), CostModel(model), Method.AUTO
+    )
+    while lane.cost > cost and not lane.finished:
+        lane.advance(10**7, math.inf)
+    assert lane.cost == cost
