@@ -42,7 +42,7 @@ def test_a_decomposition_is_in_the_senders_coordinates(client, method):
     assert np.array_equal(dense_tensor(result.parities.to_numpy()), dense_tensor(matrix))
 
 
-@pytest.mark.parametrize("method", [None, "bco", "sge", "flip", "bilinear", "gadgets"])
+@pytest.mark.parametrize("method", [None, "bco", "sge", "flip", "bilinear", "gadgets", "anneal"])
 def test_terms_are_in_the_senders_coordinates(client, method):
     matrix = np.insert(matrix_of(random_parities(5, 40, 6), 6), 2, 0, axis=1)
     content = npy(dense_tensor(matrix))

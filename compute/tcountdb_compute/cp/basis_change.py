@@ -153,7 +153,7 @@ def lighten(
     work_limit: int,
     deadline: float,
 ) -> tuple[Polynomial, int]:
-    """The lightest polynomial met, and the work done. Greedy for width 1, else a beam search.
+    """The last of the lightest polynomials met, and the work done. Greedy for width 1, else a beam search.
 
     It ends after `patience` levels of moves that gain nothing.
     """
@@ -181,7 +181,7 @@ def lighten(
                     break
         beam = following
         idle += 1
-        if beam and beam[0][0] < best_cost:
+        if beam and beam[0][0] <= best_cost:
+            idle = idle if beam[0][0] == best_cost else 0
             best_cost, best = beam[0]
-            idle = 0
     return best, work

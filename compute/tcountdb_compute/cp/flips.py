@@ -214,9 +214,8 @@ class FlipWalk:
     def _settle(self, first: i64, first_suspect: bool, second: i64, second_suspect: bool) -> None:
         """Drop zero terms before any other is merged with them."""
         if first_suspect or second_suspect:
-            for term in [first, second]:
-                if self._is_zero(term):
-                    self._drop(term)
+            if self._is_zero(second):
+                self._drop(second)
             self._reduce(first)
             self._reduce(second)
 

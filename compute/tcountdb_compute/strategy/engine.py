@@ -22,6 +22,7 @@ class Method(StrEnum):
     FLIP = "flip"
     BILINEAR = "bilinear"
     GADGETS = "gadgets"
+    ANNEAL = "anneal"
 
 
 METHODS = {
@@ -40,6 +41,7 @@ METHODS = {
         Method.FLIP,
         Method.BILINEAR,
         Method.GADGETS,
+        Method.ANNEAL,
     ),
 }
 

@@ -10,6 +10,7 @@ from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.strategy.engine import Engine, Method, Turn
 from tcountdb_compute.strategy.t_engines import Descents, FromToffolis, PolicyDriven
 from tcountdb_compute.strategy.toffoli_engines import (
+    Annealing,
     BasisChanges,
     Elimination,
     Flips,
@@ -94,18 +95,23 @@ def _seats_for(target: Target, method: Method, policy: Policy) -> list[_Seat]:
     if method is not Method.AUTO:
         return [_Seat(method, _alone(method, policy), 1)]
     if target.model is CostModel.TOFFOLI:
-        return [
+        seats = [
             _Seat(Method.SGE, Elimination(), 1),
-            _Seat(Method.FLIP, Flips(cubic=True, bilinear=True), 4),
-            _Seat(Method.BCO, BasisChanges(eliminates=True), 1 if target.is_cubic else 4),
-            *([] if target.is_cubic else [_Seat(Method.GADGETS, WaringGadgets(), 2)]),
+            _Seat(Method.FLIP, Flips(cubic=True, bilinear=True), 8 if target.is_cubic else 1),
+            _Seat(Method.BCO, BasisChanges(eliminates=True), 2),
         ]
+        mixed = [_Seat(Method.GADGETS, WaringGadgets(), 1), _Seat(Method.ANNEAL, Annealing(), 4)]
+        return seats if target.is_cubic else seats + mixed
+    size = len(target.parities)
+    # With few parities to a dimension, the input's own structure is the best start. With many,
+    # it pays to find another.
+    is_dense = size > 4 * target.dimension and target.is_cubic
     # The others wait for about one descent, which settles most tensors.
-    wait = 20.0 * len(target.parities) ** 2 * min(target.dimension, 50) / 4
-    seats = [_Seat(Method.DRIFT, Descents(Method.DRIFT), 4)]
-    if len(target.parities) > 20:
-        seats.append(_Seat(Method.CP_TODD, FromToffolis(), 4 if target.is_cubic else 1, wait))
-    if 20 < len(target.parities) <= _MOST_FOR_POLICIES:
+    wait = size**2 * min(target.dimension, 50.0)
+    seats = [_Seat(Method.DRIFT, Descents(Method.DRIFT), 2 if is_dense else 16)]
+    if size > 20:
+        seats.append(_Seat(Method.CP_TODD, FromToffolis(), 8 if is_dense else 1, wait))
+    if 20 < size <= _MOST_FOR_POLICIES:
         seats.append(_Seat(Method.VARTODD, PolicyDriven(policy), 1, wait))
     return seats
 
@@ -119,6 +125,7 @@ def _alone(method: Method, policy: Policy) -> Engine:
         Method.FLIP: Flips(cubic=True, bilinear=False),
         Method.BILINEAR: Flips(cubic=False, bilinear=True),
         Method.GADGETS: WaringGadgets(),
+        Method.ANNEAL: Annealing(),
     }
     return engines.get(method) or Descents(method)
 

@@ -41,7 +41,7 @@ class Descents:
             start = expand(turn.best)
         elif drifts and random.below(2):
             start = kicked(expand(turn.best), random)
-        attempt = varied_attempt(start, target.dimension, random)
+        attempt = varied_attempt(start, target.dimension, random, greedy=False)
         attempt.use_todd = self.method is not Method.TOHPE
         attempt.patience *= drifts
         if first:  # comparing moves costs time, which it spends on getting low at all
@@ -88,7 +88,7 @@ class FromToffolis:
                 work = self._flips.step(turn.random, turn.deadline)
                 self._balance -= work
                 return Yield(work)
-            self._attempt = varied_attempt(start, turn.target.dimension, turn.random)
+            self._attempt = varied_attempt(start, turn.target.dimension, turn.random, greedy=True)
         done = _advance(self._attempt, turn)
         # The flips get as much time as the descents until they stall, and then a third.
         self._balance += done.work // (3 if self._flips.has_stalled else 1)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final
 
+from tcountdb_compute.cp.annealing import Annealer
 from tcountdb_compute.cp.basis_change import Polynomial, in_basis, lighten
 from tcountdb_compute.cp.bilinear import find_bilinear
 from tcountdb_compute.cp.flip_search import FlipSearch
@@ -20,6 +21,10 @@ _BEAM_WORK: Final = 150_000_000  # the most that one beam search of SGE may take
 def _split(terms: list[Term]) -> tuple[list[Term], list[Term]]:
     """The CCZ gates, and the others."""
     return [term for term in terms if len(term) == 3], [term for term in terms if len(term) < 3]
+
+
+def _cost(polynomial: Polynomial) -> int:
+    return cost_of(polynomial.terms(), FACTORY_WEIGHTS)
 
 
 def _eliminated(terms: list[Term], width: int, turn: Turn) -> Yield:
@@ -59,7 +64,7 @@ class BasisChanges:
         reached, work = lighten(
             start, FACTORY_WEIGHTS, width, patience, turn.random, limit, turn.deadline
         )
-        is_cut = work >= limit and reached is not start
+        is_cut = work >= limit and _cost(reached) < _cost(start)
         self._polynomial = reached if is_cut else None
         self.runs += not is_cut
         terms = regrouped(reached.terms(), turn.random)
@@ -120,3 +125,13 @@ class WaringGadgets:
         parities = self._attempt.decomposition()
         done = _eliminated(find_gadgets(parities, random), 1, turn)
         return Yield(work + done.work + 100 * len(parities) ** 2, done.terms)
+
+
+class Annealing:
+    """Trades T, CS and CCZ gates for each other, starting from the best result."""
+
+    def take(self, turn: Turn) -> Yield:
+        temperature = (0.15, 0.2, 0.25, 0.3)[turn.random.below(4)]
+        steps = min(200 * len(turn.best), 20_000)
+        terms = Annealer(turn.best, turn.random).run(steps, temperature)
+        return Yield(steps * (2000 + 10 * len(terms)), terms)

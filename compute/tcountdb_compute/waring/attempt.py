@@ -73,15 +73,16 @@ def needs_windows(parities: list[int], dimension: int) -> bool:
     return len(parities) > _MAX_POINTS or dimension > _MAX_DIMENSION
 
 
-def varied_attempt(parities: list[int], dimension: int, random: Random) -> Attempt:
-    """A drifting descent with a random degree of greed."""
+def varied_attempt(parities: list[int], dimension: int, random: Random, greedy: bool) -> Attempt:
+    """A drifting descent that, most of the time, compares many moves if `greedy` and else none."""
+    compares = random.below(8) < (6 if greedy else 1)
     return Attempt(
         parities,
         dimension,
         random.word(),
-        patience=1 + random.below(3),
-        tohpe_samples=(1, 1, 1, 16)[random.below(4)],
-        todd_samples=(1, 1, 8, 32)[random.below(4)],
+        patience=(1, 1, 2, 4)[random.below(4)],
+        tohpe_samples=32 if compares else 1,
+        todd_samples=32 if compares else (1, 1, 8)[random.below(3)],
     )
 
 

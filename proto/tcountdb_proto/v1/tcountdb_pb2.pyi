@@ -228,7 +228,7 @@ class SearchOptions(_message.Message):
     method: _builtins.str
     """One method to run alone; empty or "auto" for the default strategy. For T gates: "tohpe",
     "todd", "todd-drift", "vartodd", "cp-todd". For Toffolis: "bco", "sge", "flip", "bilinear",
-    "gadgets".
+    "gadgets", "anneal".
     """
     @_builtins.property
     def policy(self) -> Global___File:

@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from tcountdb_compute.cp.annealing import Annealer
 from tcountdb_compute.cp.basis_change import in_basis, lighten
 from tcountdb_compute.cp.bilinear import find_bilinear, in_power_bases, lifted
 from tcountdb_compute.cp.flips import FlipWalk
@@ -153,3 +154,15 @@ def test_field_multiplication_is_recognised_in_any_basis(modulus, seed):
 def test_a_random_cubic_form_is_not_bilinear():
     tensor = tensor_of_parities(expand(random_terms(0, 20, 9, pool=40)), 9)
     assert find_bilinear(tensor, Random(0)) is None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_annealing(seed):
+    terms = random_terms(seed, 14, 6, sizes=(1, 2, 3))
+    annealer, costs = Annealer(terms, Random(seed)), set()
+    for _ in range(300):
+        annealer.run(1, 1.0)
+        assert same(annealer.terms(), terms, 6)
+        assert annealer.cost == cost_of(annealer.terms(), FACTORY_WEIGHTS)
+        costs.add(annealer.cost)
+    assert len(costs) > 3
