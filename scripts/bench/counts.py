@@ -69,10 +69,16 @@ def run(client: Client, path: Path, goal: int, given: argparse.Namespace) -> tup
     try:
         result = ask(given.time, True)
     except ReachedError:
-        time.sleep(1)  # the cancelled search stores its result
+        patience = time.perf_counter() + 30
         result = ask(0, False)
-    reached = result.t_count if cost == "t" else result.factory_cost
-    return result, first_seen.get(reached, time.perf_counter() - started)
+        while _count(result, cost) > min(first_seen) and time.perf_counter() < patience:
+            time.sleep(0.1)  # until the cancelled search has stored its result
+            result = ask(0, False)
+    return result, first_seen.get(_count(result, cost), time.perf_counter() - started)
+
+
+def _count(result: Counts, cost: str) -> int:
+    return result.t_count if cost == "t" else result.factory_cost
 
 
 def main() -> int:

@@ -6,6 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import duckdb
 import psutil
 from harness import print_header, print_row, scratch_server
 
@@ -42,6 +43,12 @@ def main() -> None:
             seconds = f"{time.perf_counter() - started:.1f}"
             sizes = f"{layers[depth]:,}", f"{sum(layers):,}"
             print_row(depth, *sizes, seconds, peaks.memory // 10**6, peaks.disk // 10**6)
+        client.stop()
+        # A class has one key, so this count is a lower bound that rests on no test of equality.
+        with duckdb.connect(status.database) as connection:
+            query = "SELECT count(DISTINCT key) FROM table_classes WHERE depth = ?"
+            (keys,) = connection.execute(query, [depths[-1]]).fetchall()[0]
+        print(f"\ndistinct keys at depth {depths[-1]}: {keys:,}")
 
 
 if __name__ == "__main__":

@@ -79,6 +79,8 @@ class Dispatcher:
                 try:
                     events.put((use_case(call),))
                 except Exception as error:
+                    if call.cancelled.is_set() and not isinstance(error, CancelledError):
+                        _log.exception("a call failed after its client had left")
                     events.put(error)
 
         threading.Thread(target=run, daemon=True).start()

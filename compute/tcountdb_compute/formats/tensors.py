@@ -83,6 +83,8 @@ def _from_triples(
     if layout is Layout.CUBIC:
         # With a repeated index the term is a CZ or a Z, which is Clifford.
         return _sum_of(triples[(i != j) & (j != k) & (i != k)], shape[0])
+    if _is_ascending(triples) and not _is_signature(triples):
+        return _sum_of(np.unique(triples, axis=0), shape[0])
     if not _is_signature(triples):
         raise InputError("a signature tensor is symmetric and has S[i][i][j] = S[i][j][j]")
     monomials = triples[(i <= j) & ((j < k) | (i == k)) & (j <= k)]
@@ -92,11 +94,15 @@ def _from_triples(
 def _layout_of(shape: tuple[int, ...], triples: NDArray[np.int64]) -> Layout:
     if len(set(shape)) > 1:
         return Layout.BILINEAR
-    if _is_signature(triples):
+    if _is_ascending(triples) or _is_signature(triples):
         return Layout.SIGNATURE
-    if (np.diff(triples, axis=1) > 0).all():
-        return Layout.CUBIC
     raise InputError(f"not a signature tensor, but perhaps a cubic form or a bilinear map; {_ASK}")
+
+
+def _is_ascending(triples: NDArray[np.int64]) -> bool:
+    """Whether each monomial is listed once: as (i, i, i), (i, i, j) or (i, j, k), ascending."""
+    i, j, k = triples.T
+    return bool(((i <= j) & ((j < k) | (i == k) & (j == k))).all())
 
 
 def _is_signature(triples: NDArray[np.int64]) -> bool:
