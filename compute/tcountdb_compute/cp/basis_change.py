@@ -153,9 +153,9 @@ def lighten(
     work_limit: int,
     deadline: float,
 ) -> tuple[Polynomial, int]:
-    """The last of the lightest polynomials met, and the work done. Greedy for width 1, else a beam search.
+    """The last of the lightest polynomials met, and the work done.
 
-    It ends after `patience` levels of moves that gain nothing.
+    Greedy for width 1, else a beam search. It ends after `patience` levels that gain nothing.
     """
     _zero, t, cs, ccz = weights
     beam = [(0, start)]

@@ -6,7 +6,7 @@ from tcountdb_compute.gf2.vectors import lowest, ones
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_parities
 
-_MOST_FOR_GADGETS = 2000  # finding them is quadratic
+_MOST_FOR_GADGETS = 600  # finding them is quadratic
 
 
 def by_slices(tensor: SignatureTensor) -> list[Term]:
@@ -56,13 +56,13 @@ def completed(hints: list[Term], parities: list[int], dimension: int) -> list[Te
     For a tensor with no quadratic part they are all CCZ gates, unless others cost less.
     """
     random = Random(0)
-    options = [regrouped(group_runs(parities), random)]
+    options: list[list[Term]] = []
     for given in ([hints] if hints else []) + [[term for term in hints if len(term) == 3]]:
         missing = by_slices(tensor_of_parities(expand([*given, *zip(parities)]), dimension))
         options.append(regrouped(cleaned(given + missing), random))
-        if not missing:
-            break
-    return _cheapest(*reversed(options))
+        if not missing and all(len(term) == 3 for term in given):
+            return options[-1]
+    return _cheapest(*options, regrouped(group_runs(parities), random))
 
 
 def only_toffolis(terms: list[Term], dimension: int) -> list[Term]:

@@ -11,6 +11,7 @@ from tcountdb_compute.phase.variables import PathVariables
 # Beyond these a single descent outlasts any usual time limit, so the block is cut.
 MAX_ROTATIONS: Final = 1280
 MAX_VARIABLES: Final = 512
+_SMALL: Final = 64
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,16 @@ def commuting_blocks(axes: list[list[Pauli]], start: int, end: int) -> list[Bloc
     blocks: list[Block] = []
     carried: list[int] = []
     previous: set[int] = set()
+    quiet_until = start
     for gap in range(start, end + 1):
         passing = [i for i in carried if gap < end and not _clash(axes[i], axes[gap])]
-        if len(passing) < len(carried):
+        if len(passing) < len(carried) and (gap == end or gap >= quiet_until):
             able = [later for later in range(gap, end) if earliest[later - start] <= gap]
             members = carried + [later for later in able if _commutes(later, carried, axes)]
             if not previous.issuperset(members):
                 previous = set(members)
+                # Large sets that hardly differ would make the work quadratic.
+                quiet_until = gap + (len(members) - _SMALL) // 2
                 blocks.append(_commuting_block(members, gap, axes))
         carried = [*passing, gap]
     return blocks

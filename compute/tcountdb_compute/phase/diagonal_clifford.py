@@ -1,9 +1,11 @@
 """The Clifford that remains when phase polynomials with one signature tensor are subtracted."""
 
-from typing import final
+from typing import Final, final
 
 from tcountdb_compute.circuit.gates import CX, CZ, Gate, pair, single
 from tcountdb_compute.gf2.vectors import ones, weight
+
+_MOST_TRIED: Final = 24
 
 
 @final
@@ -53,7 +55,7 @@ class DiagonalClifford:
         while improved:
             improved = False
             for control in busy:
-                target = self._best_target(control, busy)
+                target = self._best_target(control)
                 if target >= 0:
                     self._conjugate(control, target)
                     frame.append(pair(CX, control, target))
@@ -68,16 +70,20 @@ class DiagonalClifford:
         """A row of the symmetric matrix that has the S gates on its diagonal."""
         return self._edges[wire] | (((self._linear[wire] >> 1) & 1) << wire)
 
-    def _best_target(self, control: int, wires: list[int]) -> int:
-        """The wire whose CX from `control` saves most CZ gates, if more than the two it costs."""
+    def _best_target(self, control: int) -> int:
+        """A wire whose CX from `control` saves most CZ gates, if more than the two it costs.
+
+        It must share most neighbours, so only those of a few of them are tried.
+        """
         row = self._edges[control]
         best, fewest = -1, weight(row) - 2
         if fewest > 0:
-            for target in wires:
-                if target != control and row & self._row(target):
-                    count = weight((row ^ self._row(target)) & ~(1 << control))
-                    if count < fewest:
-                        best, fewest = target, count
+            neighbours = ones(row)
+            a, b, c = [self._row(neighbours[len(neighbours) * third // 3]) for third in range(3)]
+            for target in ones((a & b | a & c | b & c) & ~(1 << control))[:_MOST_TRIED]:
+                count = weight((row ^ self._row(target)) & ~(1 << control))
+                if count < fewest:
+                    best, fewest = target, count
         return best
 
     def _conjugate(self, control: int, target: int) -> None:

@@ -9,6 +9,7 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term, expand
 from tcountdb_compute.phase.ancestry import input_terms
 from tcountdb_compute.phase.blocks import (
+    MAX_ROTATIONS,
     MAX_VARIABLES,
     Block,
     commuting_blocks,
@@ -106,10 +107,11 @@ class _Planner:
         fits = all(block.hadamards <= self.ancillas for block in whole)
         if len(whole) == 1 and fits and whole[0].variables < len(whole[0].terms):
             self._target_of(whole[0], input_terms(merged, [term[0] for term in whole[0].terms]))
-        bound = sum(self._target_of(block, [])[0].lower_bound for block in whole)
+        stays_whole = fits and (self.model is CostModel.T or len(whole) <= 1)
+        bound = sum(self._bound_of(block, stays_whole) for block in whole)
         self.lower_bound += bound
 
-        if fits and (self.model is CostModel.T or len(whole) <= 1):
+        if stays_whole:
             otherwise = (
                 gates if self.model is CostModel.T else min(given, gates, key=self.model.of_gates)
             )
@@ -138,10 +140,10 @@ class _Planner:
     def _blocks(self, axes: list[list[Pauli]]) -> list[Block]:
         if self.ancillas:
             return consecutive_blocks(axes, self.ancillas)
-        runs = consecutive_blocks(axes, MAX_VARIABLES)
-        return [
-            b for run in runs for b in commuting_blocks(axes, run.gap, run.gap + len(run.members))
-        ]
+        # Here only the length matters, so the runs need no variables.
+        starts = range(0, len(axes), MAX_ROTATIONS)
+        ends = [*starts[1:], len(axes)]
+        return [b for run in zip(starts, ends, strict=False) for b in commuting_blocks(axes, *run)]
 
     def _candidates(self, blocks: list[Block], most: int | None = None) -> list[Candidate]:
         candidates: list[Candidate] = []
@@ -155,6 +157,14 @@ class _Planner:
                 self.targets.setdefault(target.hash, target)
                 candidates.append(Candidate(block, cost, target.hash, embedding))
         return candidates
+
+    def _bound_of(self, block: Block, needs_target: bool) -> int:
+        if block.variables == len(block.terms):
+            return block.variables
+        if needs_target:
+            return self._target_of(block, [])[0].lower_bound
+        tensor = tensor_of_parities(expand(block.terms), block.variables)
+        return tensor.lower_bound() if self.model is CostModel.T else tensor.factory_bound()
 
     def _target_of(self, block: Block, hints: list[Term]) -> tuple[Target, Embedding]:
         key = tuple(block.terms)
