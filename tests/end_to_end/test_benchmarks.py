@@ -4,6 +4,9 @@ import pytest
 from mqt import qcec
 from qiskit import qasm2
 
+from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.gf2.span import rank
+from tcountdb_compute.limits import Limits
 from tests.shared_data import DATA, needs_data, targets
 
 pytestmark = needs_data
@@ -39,3 +42,22 @@ def test_another_checker_agrees(client, name):
     result = client.optimize(path_of(name, "qasm"), time=1, fresh=True)
     verdict = qcec.verify(qasm2.load(path_of(name, "qasm")), qasm2.loads(result.circuit))
     assert verdict.equivalence.name in ("equivalent", "equivalent_up_to_global_phase")
+
+
+def test_the_inputs_own_toffolis_lead_to_the_published_counts(client):
+    rows = [row for row in targets() if row["toffoli"] and 0 < int(row["t_bound"]) < 200]
+    rows = [row for row in rows if 3 * int(row["toffoli"]) < int(row["t_bound"]) // 2 + 3]
+    rows = [row for row in rows if path_of(row["name"], "qc").exists()]
+    assert rows
+    for row in rows:  # these meet the bound, so each search ends by itself
+        path = path_of(row["name"], "qc")
+        result = client.optimize(path, cost="toffoli", ancillas="unlimited", time=100, fresh=True)
+        assert (result.toffoli_count, result.optimal) == (int(row["toffoli"]), True), row["name"]
+
+
+@pytest.mark.parametrize("number", ["0176", "0876"])
+def test_the_published_tensors_of_qft_4_need_more_than_29_t_and_3_cs(number):
+    """A T gate adds at most one to the rank of the quadratic part, a CS two and a CCZ nothing."""
+    content = (DATA / "published" / "polytof" / "tensors" / f"{number}.npy").read_bytes()
+    tensor, _ = read_tensor(content, None, "", Limits())
+    assert rank(tensor.quadratic_part()) == 36 > 29 + 2 * 3

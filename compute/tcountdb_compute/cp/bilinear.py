@@ -3,6 +3,8 @@ three independent spaces.
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import xor
 
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.span import Span, invert, kernel, rank
@@ -28,6 +30,19 @@ class Bilinear:
             for b, product in zip(self.right, row, strict=True)
             if product
         ]
+
+    def folded_terms(self) -> list[Term]:
+        """About half as many if the products are symmetric, since a_i b_j + a_j b_i is
+        (a_i + a_j)(b_i + b_j) less two terms of the diagonal.
+        """
+        left, right, products = self.left, self.right, self.products
+        if products != [list(column) for column in zip(*products, strict=True)]:
+            return self.terms()
+        terms: list[Term] = []
+        for i, row in enumerate(products):
+            terms.append((left[i], right[i], reduce(xor, row)))
+            terms += [(left[i] ^ left[j], right[i] ^ right[j], row[j]) for j in range(i)]
+        return [term for term in terms if term[2]]
 
 
 def find_bilinear(tensor: SignatureTensor, random: Random) -> Bilinear | None:
@@ -135,11 +150,14 @@ def _slice(form: Bilinear, direction: int) -> list[int]:
     return [sum(dot(p, direction) << j for j, p in enumerate(row)) for row in form.products]
 
 
-def lifted(form: Bilinear, width: int) -> tuple[list[Term], list[int]]:
+def lifted(form: Bilinear, width: int) -> tuple[Bilinear, list[int]]:
     """The form with its distinct products made independent, and where each coordinate goes back.
 
     For field multiplication this is the product of polynomials, before reduction.
     """
     distinct = list(dict.fromkeys(term[2] for term in form.terms()))
-    terms: list[Term] = [(a, b, 1 << (width + distinct.index(c))) for a, b, c in form.terms()]
-    return terms, [1 << index for index in range(width)] + distinct
+    units = {product: 1 << (width + index) for index, product in enumerate(distinct)}
+    products = [[units.get(product, 0) for product in row] for row in form.products]
+    return Bilinear(form.left, form.right, products), [
+        1 << index for index in range(width)
+    ] + distinct

@@ -9,13 +9,15 @@ from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.words import Random
 
 _FIRST_PATIENCE: Final = 150  # walks
+_LARGEST_POOL: Final = 16
 _POWER_BASIS_TRIES: Final = 12
 
 
 @dataclass
 class FlipSearch:
     """One pool for the cubic form, if there is a `start`, and two for a bilinear `form`: as it is,
-    and as a product of polynomials. A pool that stalls begins again, with more patience.
+    and as a product of polynomials. A pool that stalls begins again, with more patience
+    and more room.
     """
 
     width: int
@@ -28,8 +30,8 @@ class FlipSearch:
     records: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.spent = {"cubic": 0.0} if self.start is not None else {}
-        self.spent |= {"bilinear": 0.0, "lifted": 0.0} if self.form else {}
+        self.spent = {"lifted": 0.0, "bilinear": 0.0} if self.form else {}
+        self.spent |= {"cubic": 0.0} if self.start is not None else {}
 
     def step(self, random: Random, deadline: float) -> int:
         """One walk, in the pool whose turn it is. Returns the work done."""
@@ -37,13 +39,15 @@ class FlipSearch:
         pool = self.pools.get(name)
         if pool is None or pool.idle > self.patience[name]:
             self.patience[name] = self.patience.get(name, _FIRST_PATIENCE) * 5 // 4
+            size = 1 if pool is None else min(_LARGEST_POOL, 2 * pool.size)
             pool = self.pools[name] = self._new_pool(name, random)
+            pool.size = size
         work = pool.step(random, deadline)
         found = pool.best()
         if self.best is None or len(found) < len(self.best):
             self.best = found
         self.records[name] = min(len(found), self.records.get(name, len(found)))
-        self.spent[name] += work * min(4, 1 + self.records[name] - len(self.best))
+        self.spent[name] += work * min(8, 1 + self.records[name] - len(self.best))
         return work
 
     @property
@@ -68,8 +72,13 @@ class FlipSearch:
             # A decomposition from a bilinear pool has more neighbours here.
             start = self.best if self.best and random.below(2) else self.start
             return Pool.of(start or [], self.width, False)
-        if name == "bilinear":
-            return Pool.of(self.form.terms(), self.width, True)
-        tries = (in_power_bases(self.form, random) for _ in range(_POWER_BASIS_TRIES))
-        terms, back = lifted(next(filter(None, tries), self.form), self.width)
-        return Pool.of(terms, len(back), True, back)
+        form, back = self.form, None
+        if name == "lifted" or name not in self.pools or random.below(2):
+            tries = (in_power_bases(self.form, random) for _ in range(_POWER_BASIS_TRIES))
+            form = next(filter(None, tries), self.form)
+        if name == "lifted":
+            form, back = lifted(form, self.width)
+        # Folding saves the first half of the way, but every second start takes all of it.
+        folds = name not in self.pools or random.below(2)
+        terms = form.folded_terms() if folds else form.terms()
+        return Pool.of(terms, len(back) if back else self.width, True, back)

@@ -9,7 +9,6 @@ from tcountdb_compute.cp.terms import Term, cleaned
 from tcountdb_compute.gf2.vectors import combine
 from tcountdb_compute.gf2.words import Random
 
-_POOL_SIZE: Final = 10
 _FLIPS_PER_TERM: Final = 4000
 _MOST_FLIPS: Final = 100_000
 # Flips between plus transitions. The paper waits 50,000, which in our runs was far slower.
@@ -28,6 +27,7 @@ class Pool:
     ranks: dict[int, list[list[Term]]]
     level: int
     back: list[int] = field(default_factory=list)
+    size: int = 1  # how many lower decompositions to gather before going on from them
     walks: int = 0  # at this level
     idle: int = 0  # walks since the rank last fell
 
@@ -74,7 +74,7 @@ class Pool:
         lower = [rank for rank in self.ranks if rank < self.level]
         found = sum(len(self.ranks[rank]) for rank in lower)
         # While nearly every walk succeeds, there is no need for variety yet.
-        if found and (found >= _POOL_SIZE or self.walks > 8 * _POOL_SIZE or self.walks == 1):
+        if found and (found >= self.size or self.walks > 8 * self.size or self.walks == 1):
             del self.ranks[self.level]
             self.level, self.walks = max(lower), 0
 

@@ -45,6 +45,8 @@ def read_tensor(
         return _from_parities(array, layout, limits)
     elif array.ndim == 3 and layout not in (Layout.ROWS, Layout.COLUMNS):
         shape, triples = array.shape, np.argwhere(array)
+        if layout is None and len(set(shape)) > 1:
+            raise InputError(f"the shape {shape} is not n x n x n; a bilinear map needs --layout")
     else:
         wanted = f"the layout '{layout.value}'" if layout else "a tensor or a parity matrix"
         raise InputError(f"an array of shape {array.shape} is not {wanted}")

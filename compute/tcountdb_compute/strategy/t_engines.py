@@ -43,7 +43,7 @@ class Descents:
             start = kicked(expand(turn.best), random)
         attempt = varied_attempt(start, target.dimension, random, greedy=False)
         attempt.use_todd = self.method is not Method.TOHPE
-        attempt.patience *= drifts
+        attempt.patience *= drifts and not (first and len(start) > 8 * target.dimension)
         if first:  # comparing moves costs time, which it spends on getting low at all
             attempt.tohpe_samples = attempt.todd_samples = 1
         return attempt
@@ -88,10 +88,12 @@ class FromToffolis:
                 work = self._flips.step(turn.random, turn.deadline)
                 self._balance -= work
                 return Yield(work)
-            self._attempt = varied_attempt(start, turn.target.dimension, turn.random, greedy=True)
+            self._attempt = varied_attempt(
+                start, turn.target.dimension, turn.random, greedy=len(turn.best) < 200
+            )
         done = _advance(self._attempt, turn)
-        # The flips get as much time as the descents until they stall, and then a third.
-        self._balance += done.work // (3 if self._flips.has_stalled else 1)
+        # Until the flips stall, the next start will be better than this one, so they get more time.
+        self._balance += done.work // 3 if self._flips.has_stalled else 3 * done.work
         return done
 
     def _start_flips(self, turn: Turn) -> FlipSearch:
@@ -113,7 +115,9 @@ class FromToffolis:
             self._kicks -= 1
             return kicked(self._promising, turn.random)
         self._promising = None
-        toffolis = flips.sample(turn.random) if self._balance < 0 else None
+        # A CCZ seldom comes to fewer than four T gates, so a start with more of them can wait.
+        is_ready = flips.has_stalled or 4 * len(flips.best or ()) < len(turn.best)
+        toffolis = flips.sample(turn.random) if self._balance < 0 and is_ready else None
         if toffolis is None:
             return None
         terms = [*toffolis, *self._others]
@@ -121,7 +125,7 @@ class FromToffolis:
 
     def _judge(self, found: list[int], best: int) -> None:
         if self._promising is None:
-            if len(found) <= best + 2:
+            if len(found) <= best + 2 and self._flips and self._flips.has_stalled:
                 self._promising, self._kicks = found, _KICKS
         elif len(found) <= len(self._promising):
             self._kicks = _KICKS if len(found) < len(self._promising) else self._kicks

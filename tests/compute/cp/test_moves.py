@@ -148,7 +148,9 @@ def test_field_multiplication_is_recognised_in_any_basis(modulus, seed):
     powers = next(filter(None, (in_power_bases(form, chance) for _ in range(99))))
     wide, back = lifted(powers, width)
     assert len(back) <= width + 2 * degree - 1
-    assert same([tuple(combine(f, back) for f in term) for term in wide], terms, width)
+    assert len(wide.folded_terms()) <= degree * (degree + 1) // 2
+    for lift in (wide.terms(), wide.folded_terms()):
+        assert same([tuple(combine(f, back) for f in term) for term in lift], terms, width)
 
 
 def test_a_random_cubic_form_is_not_bilinear():

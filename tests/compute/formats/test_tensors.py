@@ -37,6 +37,7 @@ def npz(**arrays):
         DENSE,
         np.asfortranarray(DENSE.astype(">f8")),
         np.vstack([DENSE.shape, np.argwhere(DENSE)]),
+        np.array([DENSE.shape, *tensor_of_parities(PARITIES, 7).entries()]),
     ],
 )
 def test_every_form_gives_the_same_tensor(array):
@@ -64,6 +65,7 @@ def test_ambiguous_arrays_ask_for_a_layout():
         (npy(np.array([{}], dtype=object)), "never unpickled"),
         (npy(np.full((2, 2, 2), np.nan)), "whole numbers"),
         (npy(np.full((2, 2, 2), 2)), "only 0 and 1"),
+        (npy(np.ones((2, 5, 4))), "needs --layout"),
         (npy(np.ones(4)), r"shape \(4,\)"),
         (npy(np.array([[3, 3, 3], [0, 1, 3]])), "outside the shape"),
         (npz(a=DENSE, b=DENSE), "--key: a, b"),
