@@ -24,6 +24,7 @@ class FlipSearch:
     start: list[Term] | None
     form: Bilinear | None
     best: list[Term] | None = None
+    seeks_variety: bool = False  # if so, a pool that only matches the best soon begins again
     pools: dict[str, Pool] = field(default_factory=dict)
     spent: dict[str, float] = field(default_factory=dict)
     patience: dict[str, int] = field(default_factory=dict)
@@ -37,7 +38,10 @@ class FlipSearch:
         """One walk, in the pool whose turn it is. Returns the work done."""
         name = min(self.spent, key=self.spent.__getitem__)
         pool = self.pools.get(name)
-        if pool is None or pool.idle > self.patience[name]:
+        if pool is not None and self._has_served(name, pool):
+            self.pools[name] = self._new_pool(name, random)
+            self.pools[name].size, pool = pool.size, self.pools[name]
+        elif pool is None or pool.idle > self.patience[name]:
             self.patience[name] = self.patience.get(name, _FIRST_PATIENCE) * 5 // 4
             size = 1 if pool is None else min(_LARGEST_POOL, 2 * pool.size)
             pool = self.pools[name] = self._new_pool(name, random)
@@ -66,6 +70,15 @@ class FlipSearch:
         most = len(self.best or ()) + 1
         near = [pool for pool in self.pools.values() if pool.rank <= most]
         return near[random.below(len(near))].sample(random) if near else None
+
+    def _has_served(self, name: str, pool: Pool) -> bool:
+        is_best = pool.rank <= len(self.best or ())
+        return (
+            self.seeks_variety
+            and self.has_stalled
+            and is_best
+            and pool.idle > self.patience[name] // 12
+        )
 
     def _new_pool(self, name: str, random: Random) -> Pool:
         if name == "cubic" or self.form is None:

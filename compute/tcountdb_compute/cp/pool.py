@@ -46,10 +46,10 @@ class Pool:
 
     def sample(self, random: Random) -> list[Term]:
         """A decomposition at or just above the best rank, a short walk from one of the pool."""
-        pool = self.ranks[self.rank if random.below(3) else self.level]
+        pool = self.ranks[self.rank if random.below(6) else self.level]
         terms = pool[random.below(len(pool))]
-        walk = FlipWalk(terms, self.width, self.bilinear, random.word())
-        walk.run(50 * len(terms), 0, 20 * len(terms), len(terms) + random.below(2))
+        walk = FlipWalk(terms, self.width, self.bilinear and random.below(2) == 0, random.word())
+        walk.run(50 * len(terms), 0, 20 * len(terms), len(terms) + (random.below(4) == 0))
         return self._lowered(walk.terms())
 
     def step(self, random: Random, deadline: float) -> int:

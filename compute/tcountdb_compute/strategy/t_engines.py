@@ -13,7 +13,7 @@ from tcountdb_compute.waring.attempt import Attempt, kicked, needs_windows, vari
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.vartodd import VarTodd
 
-_KICKS: Final = 12  # in a row without a gain, for a start that came near the best
+_KICKS: Final = 8  # in a row without a gain, for a start that has matched the best
 
 
 def _advance(attempt: Attempt, turn: Turn) -> Yield:
@@ -91,6 +91,8 @@ class FromToffolis:
             self._attempt = varied_attempt(
                 start, turn.target.dimension, turn.random, greedy=len(turn.best) < 200
             )
+            # Here a new start is worth more than a long drift from an old one.
+            self._attempt.patience *= turn.random.below(4) == 0
         done = _advance(self._attempt, turn)
         # Until the flips stall, the next start will be better than this one, so they get more time.
         self._balance += done.work // 3 if self._flips.has_stalled else 3 * done.work
@@ -105,7 +107,7 @@ class FromToffolis:
             [term for term in terms if len(term) == 3], 1, turn.random, turn.deadline
         )
         form = find_bilinear(target.tensor(), turn.random) if target.is_cubic else None
-        return FlipSearch(target.dimension, toffolis, form, toffolis)
+        return FlipSearch(target.dimension, toffolis, form, toffolis, seeks_variety=True)
 
     def _next_start(self, flips: FlipSearch, turn: Turn) -> list[int] | None:
         if self._attempt:
@@ -125,7 +127,7 @@ class FromToffolis:
 
     def _judge(self, found: list[int], best: int) -> None:
         if self._promising is None:
-            if len(found) <= best + 2 and self._flips and self._flips.has_stalled:
+            if len(found) <= best and self._flips and self._flips.has_stalled:
                 self._promising, self._kicks = found, _KICKS
         elif len(found) <= len(self._promising):
             self._kicks = _KICKS if len(found) < len(self._promising) else self._kicks
