@@ -40,7 +40,9 @@ def test_gadgets_reach_the_figures_of_fasttodd_that_are_optimal(client, suffix):
 @pytest.mark.parametrize("name", ["mod_mult_55", "mod_red_21", "vbe_adder_3", "qft_4"])
 def test_another_checker_agrees(client, name):
     result = client.optimize(path_of(name, "qasm"), time=1, fresh=True)
-    verdict = qcec.verify(qasm2.load(path_of(name, "qasm")), qasm2.loads(result.circuit))
+    circuits = qasm2.load(path_of(name, "qasm")), qasm2.loads(result.circuit)
+    # The other checkers are incomplete, and can end the run with no verdict if they finish first.
+    verdict = qcec.verify(*circuits, run_zx_checker=False, run_simulation_checker=False)
     assert verdict.equivalence.name in ("equivalent", "equivalent_up_to_global_phase")
 
 

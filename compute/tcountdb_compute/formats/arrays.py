@@ -4,6 +4,7 @@ import io
 import math
 import zipfile
 import zlib
+from tokenize import TokenError
 from typing import IO, Any
 
 from numpy.lib import format as npy
@@ -38,7 +39,10 @@ def _read_npy(stream: IO[bytes], limits: Limits) -> NDArray[Any]:
     """Read the header first, so that nothing is allocated or unpickled on its word."""
     major, _ = npy.read_magic(stream)
     read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
-    shape, _, dtype = read_header(stream)
+    try:
+        shape, _, dtype = read_header(stream)
+    except (SyntaxError, TokenError, TypeError):  # NumPy parses the header as Python
+        raise ValueError("its header is damaged") from None
     if dtype.hasobject:
         raise InputError("the array holds Python objects, which are never unpickled")
     limits.check_input_bytes(math.prod(shape) * dtype.itemsize)

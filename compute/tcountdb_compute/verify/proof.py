@@ -102,8 +102,12 @@ class CircuitProof:
 
 def read_proof(content: bytes) -> CircuitProof:
     try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            arrays = dict(archive)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            # Reading a member whole tests its checksum before NumPy parses any of it.
+            arrays = {
+                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
+                for name in archive.namelist()
+            }
         qubits, steps = arrays["sizes"].tolist()
         return CircuitProof(
             qubits,

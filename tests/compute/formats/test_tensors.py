@@ -62,6 +62,7 @@ def test_ambiguous_arrays_ask_for_a_layout():
     [
         (b"not numpy", "not a readable"),
         (npy(MATRIX)[:-5], "not a readable"),
+        (npy(MATRIX).replace(b"}", b"{", 1), "header is damaged"),
         (npy(np.array([{}], dtype=object)), "never unpickled"),
         (npy(np.full((2, 2, 2), np.nan)), "whole numbers"),
         (npy(np.full((2, 2, 2), 2)), "only 0 and 1"),

@@ -88,6 +88,20 @@ def test_a_proof_survives_storage_but_no_damage(proof):
         read_proof(content[: len(content) // 2])
 
 
+def test_no_flipped_bit_in_a_stored_proof_raises_anything_but_a_check_error():
+    proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
+    content = proof.to_bytes()
+    refused = 0
+    for position in range(0, len(content), 11):
+        damaged = bytearray(content)
+        damaged[position] ^= 1 << position % 8
+        try:
+            assert read_proof(bytes(damaged)) == proof  # a zip file has fields that nothing reads
+        except CheckError:
+            refused += 1
+    assert refused
+
+
 def test_a_substitution_must_be_invertible():
     proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
     (block,) = proof.steps[0].replacements
