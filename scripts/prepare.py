@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 PACKAGE = ROOT / "compute" / "tcountdb_compute"
+EXTRAS = ("prove", "tune")
 SOURCE_FOLDERS = ("client", "compute", "migrations", "proto", "server", "storage")
 
 
@@ -28,6 +29,8 @@ def install(group: str) -> None:
     """The checkout itself goes on the path. An editable install would compile everything anew."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     wanted = project["build-system"]["requires"] + project["project"]["dependencies"]
+    for extra in EXTRAS:
+        wanted += project["project"]["optional-dependencies"][extra]
     if group == "develop":
         wanted += project["dependency-groups"]["develop"]
     pins = ROOT / "constraints.txt"

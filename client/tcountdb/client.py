@@ -2,22 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, Self, TypeVar
+from pathlib import Path
+from typing import Literal, Self
 
-import grpc
-
-from tcountdb import messages, results
+from tcountdb import messages, record_messages, results
 from tcountdb.batch import Batch
 from tcountdb.connection import Connection
-from tcountdb.errors import InputError, ServerError
+from tcountdb.errors import InputError
 from tcountdb.messages import FileLike
 from tcountdb.open_line import OpenLine
+from tcountdb.published import companions_of
+from tcountdb.streams import OnProgress, follow
 from tcountdb.unitaries import UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-
-OnProgress = Callable[[results.Progress], None]
-Response = TypeVar("Response", pb.OptimizeResponse, pb.DecomposeResponse, pb.GrowTableResponse)
-Event = TypeVar("Event")
 
 
 class Client:
@@ -77,7 +74,7 @@ class Client:
         else:
             raise InputError(f"ancillas must be a whole number or 'unlimited', not '{ancillas}'")
         response = self._connection.call(
-            lambda stub: _follow(
+            lambda stub: follow(
                 stub.Optimize(request, timeout=timeout), messages.progress_from, on_progress
             )
         )
@@ -110,7 +107,7 @@ class Client:
             key=key or "",
         )
         response = self._connection.call(
-            lambda stub: _follow(
+            lambda stub: follow(
                 stub.Decompose(request, timeout=timeout), messages.progress_from, on_progress
             )
         )
@@ -168,16 +165,16 @@ class Client:
             raise InputError(f"the depth must be 0 or more, not {depth}")
         request = pb.GrowTableRequest(depth=depth)
         response = self._connection.call(
-            lambda stub: _follow(stub.GrowTable(request), messages.growth_from, on_progress),
+            lambda stub: follow(stub.GrowTable(request), messages.growth_from, on_progress),
             repeat=False,
         )
         return tuple(response.result.classes)
 
     def records(self, *, cost: str = "t") -> list[results.Record]:
-        """The best result for each circuit and tensor that the server has been sent."""
+        """The record of each benchmark, and of each circuit and tensor that has been sent."""
         request = pb.BestRequest(cost=messages.choice(cost, messages.COSTS, "cost"))
         response = self._connection.call(lambda stub: stub.Best(request))
-        return [messages.record_from(record) for record in response.records]
+        return [record_messages.record_from(record) for record in response.records]
 
     def best(
         self,
@@ -187,16 +184,109 @@ class Client:
         witness: bool = False,
         format: results.Format | None = None,
     ) -> results.Best:
-        """The best result for a name or a hash, and with `witness` its circuit or parities."""
+        """The record for a name or a hash. With a `format`, its witness is always a circuit."""
         if not name:
             raise InputError("the name is empty")
         request = pb.BestRequest(
-            name=name,
+            name=messages.text(name),
             cost=messages.choice(cost, messages.COSTS, "cost"),
             with_witness=witness,
             output_format=messages.choice(format, messages.FORMATS, "format"),
         )
-        return messages.best_from(self._connection.call(lambda stub: stub.Best(request)))
+        return record_messages.best_from(self._connection.call(lambda stub: stub.Best(request)))
+
+    def generate(
+        self, name: str, *, polynomial: str | None = None, format: results.Format | None = None
+    ) -> results.Generated:
+        """The circuit of a name such as tof_5 or gf2^8_mult."""
+        request = pb.GenerateRequest(
+            name=messages.text(name),
+            polynomial=messages.text(polynomial),
+            output_format=messages.choice(format, messages.FORMATS, "format"),
+        )
+        response = self._connection.call(lambda stub: stub.Generate(request))
+        return record_messages.generated_from(response)
+
+    def submit(
+        self,
+        witness: FileLike,
+        *,
+        name: str | None = None,
+        credit: str | None = None,
+        cost: str | None = None,
+        layout: str | None = None,
+        tensor: FileLike | None = None,
+        tensor_layout: str | None = None,
+    ) -> results.Outcome:
+        """Have a decomposition checked and stored. Raises RefusedError if the check fails."""
+        request = pb.SubmitRequest(
+            witness=messages.file_message(witness, None),
+            name=messages.text(name),
+            credit=messages.text(credit),
+            cost=messages.choice(cost, messages.COSTS, "cost"),
+            layout=messages.choice(layout, messages.LAYOUTS, "layout"),
+            tensor=None if tensor is None else messages.file_message(tensor, None),
+            tensor_layout=messages.choice(tensor_layout, messages.LAYOUTS, "layout"),
+        )
+        response = self._connection.call(lambda stub: stub.Submit(request))
+        return record_messages.outcome_from(response.outcome, request.witness.name)
+
+    def import_file(self, file: FileLike, *, credit: str | None = None) -> list[results.Outcome]:
+        """Check and store an export or a published file. What fails is refused in its outcome."""
+        request = pb.ImportRequest(
+            file=messages.file_message(file, None), credit=messages.text(credit)
+        )
+        if request.file.name and not isinstance(file, bytes):
+            found = companions_of(Path(file)).items()
+            request.companions.extend(messages.file_message(path, name) for name, path in found)
+        response = self._connection.call(lambda stub: stub.Import(request))
+        return [record_messages.outcome_from(each, request.file.name) for each in response.outcomes]
+
+    def export(self) -> results.Export:
+        """All records, as a file that `import_file` merges into another database."""
+        response = self._connection.call(lambda stub: stub.Export(pb.ExportRequest()))
+        return results.Export(response.decompositions, response.circuits, response.content)
+
+    def grow_records(
+        self,
+        names: Iterable[str],
+        *,
+        time: float | None = None,
+        cost: str = "t",
+        seed: int = 0,
+        method: str | None = None,
+        credit: str | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> list[results.Grown]:
+        """Search for better records, for `time` seconds in all. Progress has the name as stage."""
+        request = pb.GrowRecordsRequest(
+            names=map(messages.text, [names] if isinstance(names, str) else names),
+            search=messages.search_message(cost, time, seed, False, method, None),
+            credit=messages.text(credit),
+        )
+        response = self._connection.call(
+            lambda stub: follow(stub.GrowRecords(request), messages.progress_from, on_progress),
+            repeat=False,
+        )
+        return [record_messages.grown_from(each) for each in response.result.records]
+
+    def tune(
+        self,
+        name: str,
+        *,
+        time: float | None = None,
+        seed: int = 0,
+        on_progress: OnProgress | None = None,
+    ) -> results.Tuned:
+        """Search for the VarTODD policy that suits a record, and store it for later searches."""
+        request = pb.TuneRequest(
+            name=messages.text(name), seconds=time, seed=messages.checked_seed(seed)
+        )
+        response = self._connection.call(
+            lambda stub: follow(stub.Tune(request), messages.progress_from, on_progress),
+            repeat=False,
+        )
+        return record_messages.tuned_from(response.result)
 
     def verify(self) -> results.Verdict:
         """Replay every stored proof."""
@@ -211,20 +301,3 @@ class Client:
         """Stop the server. False if it is the private one and was not running."""
         self._line.close()
         return self._connection.stop_server()
-
-
-def _follow(
-    stream: "grpc._CallIterator[Response]",
-    convert: Callable[[Any], Event],
-    on_progress: Callable[[Event], None] | None,
-) -> Response:
-    """The response that holds the result."""
-    try:
-        for response in stream:
-            if response.HasField("result"):
-                return response
-            if on_progress and response.HasField("progress"):
-                on_progress(convert(response.progress))
-    finally:
-        stream.cancel()
-    raise ServerError("the server ended the call without a result")

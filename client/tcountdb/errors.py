@@ -21,6 +21,10 @@ class NotFoundError(InputError):
     """No record has that name."""
 
 
+class RefusedError(TCountDBError):
+    """A submitted witness did not pass the check. Nothing was stored."""
+
+
 class ServerError(TCountDBError):
     """The server, its database or a check failed."""
 
@@ -37,6 +41,7 @@ _BY_CODE: Final = {
     grpc.StatusCode.INVALID_ARGUMENT: InputError,
     grpc.StatusCode.OUT_OF_RANGE: LimitError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
+    grpc.StatusCode.FAILED_PRECONDITION: RefusedError,
     grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineError,
 }
 

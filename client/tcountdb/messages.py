@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from datetime import UTC
 from pathlib import Path
 from typing import Any, Final, Literal, TypeVar, cast
 
@@ -19,11 +18,15 @@ FORMATS: Final[dict[results.Format, pb.CircuitFormat.ValueType]] = {
     "qasm3": pb.CIRCUIT_FORMAT_QASM3,
     "qc": pb.CIRCUIT_FORMAT_QC,
 }
-_FORMAT_NAMES: Final = {number: name for name, number in FORMATS.items()}
+FORMAT_NAMES: Final = {number: name for name, number in FORMATS.items()}
 _ARGUMENTS: Final[dict[int, Literal["table", "minor bound", "exhausted search"]]] = {
     pb.BOUND_ARGUMENT_TABLE: "table",
     pb.BOUND_ARGUMENT_MINORS: "minor bound",
     pb.BOUND_ARGUMENT_SEARCH: "exhausted search",
+}
+TENSOR_ARGUMENTS: Final[dict[int, results.Argument]] = {
+    pb.BOUND_ARGUMENT_RANKS: "ranks",
+    pb.BOUND_ARGUMENT_SAT: "sat",
 }
 LAYOUTS: Final = {
     "signature": pb.TENSOR_LAYOUT_SIGNATURE,
@@ -52,8 +55,18 @@ def file_message(given: FileLike, name: str | None) -> pb.File:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    printable = os.fsencode(path.name).decode(errors="replace")
-    return pb.File(content=content, name=printable if name is None else name)
+    return pb.File(content=content, name=text(path.name if name is None else name))
+
+
+def text(given: str | None) -> str:
+    """Protobuf refuses the stand-ins that Python puts for undecodable bytes in names."""
+    return (given or "").encode(errors="replace").decode()
+
+
+def checked_seed(seed: int) -> int:
+    if not 0 <= seed < 2**64:
+        raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    return seed
 
 
 def search_message(
@@ -64,12 +77,10 @@ def search_message(
     method: str | None,
     policy: FileLike | None,
 ) -> pb.SearchOptions:
-    if not 0 <= seed < 2**64:
-        raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
     return pb.SearchOptions(
         cost=choice(cost, COSTS, "cost"),
         seconds=time,
-        seed=seed,
+        seed=checked_seed(seed),
         fresh=fresh,
         method=method or "",
         policy=None if policy is None else file_message(policy, None),
@@ -82,7 +93,7 @@ def progress_from(message: pb.Progress) -> results.Progress:
 
 def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
     return results.CircuitResult(
-        **_counts(message.counts),
+        **counts_from(message.counts),
         input_t_count=message.input_t_count,
         input_factory_cost=message.input_factory_cost,
         qubits=message.qubits,
@@ -90,7 +101,7 @@ def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
         two_qubit_gates=message.two_qubit_gates,
         global_phase=message.global_phase,
         warnings=tuple(message.warnings),
-        format=_FORMAT_NAMES[message.format],
+        format=FORMAT_NAMES[message.format],
         circuit=message.circuit,
     )
 
@@ -108,14 +119,14 @@ def synth_from(message: pb.SynthResult) -> results.SynthResult:
     """Fills the result as unpickling would: a frozen class's own constructor slows a batch."""
     result = object.__new__(results.SynthResult)
     vars(result).update(
-        _counts(message.counts),
+        counts_from(message.counts),
         input_t_count=message.input_t_count if message.HasField("input_t_count") else None,
         qubits=message.qubits,
         ancillas=0,
         two_qubit_gates=message.two_qubit_gates,
         global_phase=message.global_phase,
         argument=_ARGUMENTS[message.argument],
-        format=_FORMAT_NAMES[message.format],
+        format=FORMAT_NAMES[message.format],
         circuit=message.circuit,
         prefix=message.prefix or None,
     )
@@ -128,33 +139,11 @@ def growth_from(message: pb.GrowthProgress) -> results.GrowthProgress:
 
 def decomposition_from(message: pb.DecompositionResult) -> results.DecompositionResult:
     return results.DecompositionResult(
-        **_counts(message.counts),
+        **counts_from(message.counts),
         target=message.target,
         dimension=message.dimension,
-        **_witness(message),
-    )
-
-
-def record_from(message: pb.Record) -> results.Record:
-    return results.Record(
-        **_counts(message.counts),
-        name=message.name,
-        kind="circuit" if message.kind == pb.RECORD_KIND_CIRCUIT else "tensor",
-        hash=message.hash,
-        qubits=message.qubits,
-        ancillas=message.ancillas,
-        method=message.method,
-        found=message.found.ToDatetime(UTC),
-    )
-
-
-def best_from(message: pb.BestResponse) -> results.Best:
-    history = tuple(map(record_from, message.records))
-    return results.Best(
-        **vars(history[0]),
-        history=history,
-        circuit=message.circuit if message.HasField("circuit") else None,
-        **_witness(message),
+        argument=TENSOR_ARGUMENTS.get(message.argument),
+        **witness_from(message),
     )
 
 
@@ -180,7 +169,7 @@ def status_from(message: pb.StatusResponse) -> results.Status:
     )
 
 
-def _counts(message: pb.Counts) -> dict[str, Any]:
+def counts_from(message: pb.Counts) -> dict[str, Any]:
     return {
         "t_count": message.t_count,
         "toffoli_count": message.toffoli_count,
@@ -193,7 +182,7 @@ def _counts(message: pb.Counts) -> dict[str, Any]:
     }
 
 
-def _witness(message: pb.DecompositionResult | pb.BestResponse) -> dict[str, Any]:
+def witness_from(message: pb.DecompositionResult | pb.BestResponse) -> dict[str, Any]:
     terms = None
     if message.HasField("terms"):
         rows = _matrix(message.terms).rows

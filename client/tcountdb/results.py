@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Format = Literal["qasm2", "qasm3", "qc"]
+Argument = Literal["ranks", "sat"]
 
 
 @dataclass(frozen=True)
@@ -115,21 +116,39 @@ class DecompositionResult(Counts):
 
     target: str
     dimension: int
+    argument: Argument | None
     parities: BitMatrix | None
     terms: Terms | None
 
 
 @dataclass(frozen=True)
+class Reported:
+    """A paper's count, in T gates or Toffolis. A `note` says why it does not compare as it is."""
+
+    count: int
+    source: str
+    note: str
+
+
+@dataclass(frozen=True)
 class Record(Counts):
-    """One stored result. For a tensor, `qubits` is its dimension."""
+    """One stored result. For a tensor, `qubits` is its dimension and `argument` proves its bound.
+
+    `reported` is the best published count of a benchmark.
+    """
 
     name: str
-    kind: Literal["circuit", "tensor"]
+    kind: Literal["benchmark", "circuit", "tensor"]
     hash: str
     qubits: int
     ancillas: int
     method: str
     found: datetime
+    credit: str
+    argument: Argument | None
+    reported: int | None
+    reported_source: str
+    reported_note: str
 
 
 @dataclass(frozen=True)
@@ -137,9 +156,65 @@ class Best(Record):
     """The best record of a name. `history` holds all of them, best first."""
 
     history: tuple[Record, ...]
+    claims: tuple[Reported, ...]
+    aliases: tuple[str, ...]
+    warnings: tuple[str, ...]
     circuit: str | None
     parities: BitMatrix | None
     terms: Terms | None
+
+
+@dataclass(frozen=True)
+class Grown(Record):
+    """`cost_before` is a T-count or a factory cost."""
+
+    cost_before: int
+
+
+@dataclass(frozen=True)
+class Generated:
+    name: str
+    qubits: int
+    toffoli_count: int
+    format: Format
+    circuit: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one submitted or imported result. `cost` is a T-count or a factory cost."""
+
+    subject: str
+    standing: Literal["record", "kept", "repeat", "refused", "skipped"]
+    verified: bool
+    name: str
+    cost_model: Literal["t", "toffoli"] | None
+    cost: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Export:
+    decompositions: int
+    circuits: int
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """`policy` is the JSON of the one now in use: the tuned one if it was `stored`.
+
+    The fitnesses are means over `comparisons` runs each; lower is better.
+    """
+
+    target: str
+    policy: str
+    stored: bool
+    trials: int
+    comparisons: int
+    fitness: float
+    fitness_before: float
+    t_count: int
 
 
 @dataclass(frozen=True)

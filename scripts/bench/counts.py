@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from harness import DATA, print_header, print_row, scratch_server, targets
+from harness import DATA, print_header, print_row, scratch_server, source_of, targets
 
 from tcountdb import CircuitResult, Client, Counts, Progress
 from tcountdb_compute.circuit.model import Register
@@ -26,17 +26,6 @@ SETTINGS: dict[str, tuple[str, Literal[0, "unlimited"]]] = {
 
 class ReachedError(Exception):
     """Cancels a search that has met its figure."""
-
-
-def source_of(row: dict[str, str], data: Path, suffix: str) -> Path | None:
-    """The circuit, or else the published tensor."""
-    name = row["name"]
-    paths = [
-        data / "circuits" / suffix / f"{name}.{suffix}",
-        data / "circuits" / "applications" / f"{name.replace('gf2^', 'gf_2pow')}.qasm",
-        data / "published" / "polytof" / "tensors" / f"{row['polytof_id']}.npy",
-    ]
-    return next((path for path in paths if path.exists()), None)
 
 
 def shuffled(path: Path, seed: int) -> str:
@@ -96,24 +85,24 @@ def main() -> int:
 
     misses = 0
     print_header("circuit", given.column, "ours", "bound", "ancillas", "two-qubit", "reached, s")
-    with scratch_server() as client:
-        for row in targets(given.data):
-            name, figure = row["name"], row[given.column]
-            path = source_of(row, given.data, given.format)
-            wanted = name in given.names if given.names else figure
-            if path is None or not wanted or (given.skip and name.startswith(given.skip)):
-                continue
+    for row in targets(given.data):
+        name, figure = row["name"], row[given.column]
+        path = source_of(row, given.data, given.format)
+        wanted = name in given.names if given.names else figure
+        if path is None or not wanted or (given.skip and name.startswith(given.skip)):
+            continue
+        with scratch_server() as client:  # so that no row is composed from an earlier one
             result, seconds = run(client, path, int(figure or 0), given)
-            count = result.factory_cost / 2 if given.column == "toffoli" else result.t_count
-            missed = bool(figure) and count > int(figure)
-            misses += missed
-            sizes = (
-                [result.ancillas, result.two_qubit_gates]
-                if isinstance(result, CircuitResult)
-                else ["", ""]
-            )
-            ours = f"{count:g} MISS" if missed else f"{count:g}"
-            print_row(name, figure, ours, result.lower_bound, *sizes, f"{seconds:.1f}")
+        count = result.factory_cost / 2 if given.column == "toffoli" else result.t_count
+        missed = bool(figure) and count > int(figure)
+        misses += missed
+        sizes = (
+            [result.ancillas, result.two_qubit_gates]
+            if isinstance(result, CircuitResult)
+            else ["", ""]
+        )
+        ours = f"{count:g} MISS" if missed else f"{count:g}"
+        print_row(name, figure, ours, result.lower_bound, *sizes, f"{seconds:.1f}")
     return 1 if misses else 0
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: the public data, a server on an empty database, and tables."""
 
 import csv
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,8 +17,20 @@ def targets(data: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def source_of(row: dict[str, str], data: Path, suffix: str) -> Path | None:
+    """The circuit, or else the published tensor."""
+    name = row["name"]
+    paths = [
+        data / "circuits" / suffix / f"{name}.{suffix}",
+        data / "circuits" / "applications" / f"{name.replace('gf2^', 'gf_2pow')}.qasm",
+        data / "published" / "polytof" / "tensors" / f"{row['polytof_id']}.npy",
+    ]
+    return next((path for path in paths if path.exists()), None)
+
+
 @contextmanager
-def scratch_server() -> Iterator[Client]:
+def scratch_server(with_starter: bool = False) -> Iterator[Client]:
+    os.environ["TCOUNTDB_STARTER"] = str(int(with_starter))
     with tempfile.TemporaryDirectory() as home, Client(home=home) as client:
         try:
             client.status()

@@ -3,20 +3,36 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_server.table_index import TableIndex
+from tcountdb_server.tasks.leash import Leash
 from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database
+
+Result = TypeVar("Result")
 
 
 class NotFoundError(Exception):
     """No record has the name asked for."""
+
+
+class RefusedError(Exception):
+    """A user's witness did not pass the check."""
+
+
+class MissingExtraError(Exception):
+    """The request needs an optional package."""
+
+    def __init__(self, purpose: str, extra: str) -> None:
+        super().__init__(f"{purpose} needs an extra on the server: pip install 'tcountdb[{extra}]'")
 
 
 class CancelledError(Exception):
@@ -33,16 +49,18 @@ class Backend:
     workers: Workers
     limits: Limits
     table: TableIndex
+    uses_starter: bool
 
 
 @dataclass(frozen=True)
 class Options:
     model: CostModel
     seconds: float
-    seed: int
-    fresh: bool
-    method: Method
-    policy: Policy
+    seed: int = 0
+    fresh: bool = False
+    method: Method = Method.AUTO
+    policy: Policy = field(default_factory=Policy)
+    credit: str = ""
 
     @property
     def covering_methods(self) -> set[str]:
@@ -81,6 +99,12 @@ class Call:
     def search_seconds(self, wanted: float) -> float:
         """As much of the wanted time as leaves enough to rebuild, check and answer."""
         return max(0.0, min(wanted, 0.75 * (self.deadline - time.time()) - 0.4))
+
+    def wait_for_any(self, futures: Sequence[Future[Result]], leash: Leash) -> Future[Result]:
+        while not (done := wait(futures, 0.1, FIRST_COMPLETED).done):
+            if self.interrupted:
+                leash.pull(0)
+        return done.pop()
 
     def require_client(self) -> None:
         if self.cancelled.is_set():

@@ -37,16 +37,14 @@ def replay(backend: Backend, row: StoredCircuit) -> circuits.Checked:
     if proof is None:
         raise CheckError("its proof is missing")
     checked = backend.workers.run(circuits.replay, proof.claim, proof.witness, row.input_hash)
-    counted = describe(
-        checked, CostModel(row.cost_model), row.lower_bound, row.method, int(row.seed)
-    )
+    counted = describe(checked, CostModel(row.cost_model), row.lower_bound, row.method, row.seed)
     if replace(counted, id=row.id, found=row.found) != row or row.lower_bound > row.cost:
         raise CheckError("its counts are not those of its proof")
     return checked
 
 
 def describe(
-    checked: circuits.Checked, model: CostModel, lower_bound: int, method: str, seed: int
+    checked: circuits.Checked, model: CostModel, lower_bound: int, method: str, seed: str
 ) -> StoredCircuit:
     claim = checked.claim
     census = claim.t_gates, claim.cs_gates, claim.toffoli_gates
@@ -60,7 +58,7 @@ def describe(
         claim.qubits,
         claim.ancillas,
         method,
-        str(seed),
+        seed,
     )
 
 

@@ -17,8 +17,10 @@ from tcountdb_server.calls import (
     Call,
     CancelledError,
     GrowthProgress,
+    MissingExtraError,
     NotFoundError,
     Progress,
+    RefusedError,
     StoppingError,
 )
 from tcountdb_server.workers import WorkerError
@@ -30,6 +32,8 @@ _CODES: Final = (
     (LimitError, grpc.StatusCode.OUT_OF_RANGE),
     (InputError, grpc.StatusCode.INVALID_ARGUMENT),
     (NotFoundError, grpc.StatusCode.NOT_FOUND),
+    (RefusedError, grpc.StatusCode.FAILED_PRECONDITION),
+    (MissingExtraError, grpc.StatusCode.UNIMPLEMENTED),
     (CancelledError, grpc.StatusCode.CANCELLED),
     (StoppingError, grpc.StatusCode.UNAVAILABLE),
     (CheckError, grpc.StatusCode.INTERNAL),

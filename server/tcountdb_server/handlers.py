@@ -11,17 +11,15 @@ from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
-from tcountdb_server import messages, synth_messages
+from tcountdb_server import messages, record_messages, synth_messages
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.dispatch import Dispatcher
-from tcountdb_server.use_cases import best
 from tcountdb_server.use_cases.decompose import decompose
 from tcountdb_server.use_cases.grow_table import grow_table
 from tcountdb_server.use_cases.optimize import optimize
 from tcountdb_server.use_cases.verify import verify
 from tcountdb_server.word_finder import WordFinder
 from tcountdb_storage import tables
-from tcountdb_storage.inputs import CIRCUIT
 from tcountdb_storage.layers import layer_sizes
 
 
@@ -108,22 +106,44 @@ class Handlers(TCountDBServicer):
                 yield pb.GrowTableResponse(result=event)
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
-        def run(_: Call) -> pb.BestResponse:
-            model = messages.model_from(request.cost)
-            if not request.name:
-                records = best.best_of_all(self._backend, model)
-                return pb.BestResponse(records=map(messages.record_message, records))
-            named, history = best.history_of(self._backend, request.name, model)
-            response = pb.BestResponse(records=map(messages.record_message, history))
-            if request.with_witness and named.kind == CIRCUIT:
-                wanted = messages.format_from(request.output_format)
-                response.circuit = best.circuit_witness(self._backend, named, model, wanted)
-            elif request.with_witness:
-                terms = best.tensor_witness(self._backend, named, model)
-                messages.set_witness(response, terms, named.width, model)
-            return response
-
+        run = partial(record_messages.answer_best, self._backend, request)
         return self._dispatcher.unary(context, run)
+
+    def Generate(
+        self, request: pb.GenerateRequest, context: ServicerContext
+    ) -> pb.GenerateResponse:
+        run = partial(record_messages.answer_generate, self._backend, request)
+        return self._dispatcher.unary(context, run)
+
+    def Submit(self, request: pb.SubmitRequest, context: ServicerContext) -> pb.SubmitResponse:
+        run = partial(record_messages.answer_submit, self._backend, request)
+        return self._dispatcher.unary(context, run, request.witness.name)
+
+    def Import(self, request: pb.ImportRequest, context: ServicerContext) -> pb.ImportResponse:
+        run = partial(record_messages.answer_import, self._backend, request)
+        return self._dispatcher.unary(context, run)
+
+    def Export(self, request: pb.ExportRequest, context: ServicerContext) -> pb.ExportResponse:
+        run = partial(record_messages.answer_export, self._backend)
+        return self._dispatcher.unary(context, run)
+
+    def GrowRecords(
+        self, request: pb.GrowRecordsRequest, context: ServicerContext
+    ) -> Iterator[pb.GrowRecordsResponse]:
+        run = partial(record_messages.answer_grow, self._backend, request)
+        for event in self._dispatcher.streaming(context, run):
+            if isinstance(event, pb.Progress):
+                yield pb.GrowRecordsResponse(progress=event)
+            elif isinstance(event, pb.GrownRecords):
+                yield pb.GrowRecordsResponse(result=event)
+
+    def Tune(self, request: pb.TuneRequest, context: ServicerContext) -> Iterator[pb.TuneResponse]:
+        run = partial(record_messages.answer_tune, self._backend, request)
+        for event in self._dispatcher.streaming(context, run):
+            if isinstance(event, pb.Progress):
+                yield pb.TuneResponse(progress=event)
+            elif isinstance(event, pb.TunedPolicy):
+                yield pb.TuneResponse(result=event)
 
     def Verify(self, request: pb.VerifyRequest, context: ServicerContext) -> pb.VerifyResponse:
         verdict = self._dispatcher.unary(context, lambda call: verify(self._backend, call))

@@ -15,15 +15,15 @@ from tcountdb_compute.strategy.engine import METHODS, Method
 from tcountdb_compute.waring.policy import Policy, read_policy
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server.calls import Counts, Options
-from tcountdb_server.use_cases.best import Record
 from tcountdb_server.use_cases.decompose import Decomposed
 from tcountdb_server.use_cases.optimize import Optimized
-from tcountdb_storage.inputs import CIRCUIT
+from tcountdb_storage.decompositions import RANK, SAT
 
 DEFAULT_SECONDS: Final = 10.0
 
 FORMATS: Final = {f: pb.CircuitFormat.Value(f"CIRCUIT_FORMAT_{f.name}") for f in CircuitFormat}
-_MODELS: Final = {model: pb.CostModel.Value(f"COST_MODEL_{model.name}") for model in CostModel}
+ARGUMENTS: Final = {RANK: pb.BOUND_ARGUMENT_RANKS, SAT: pb.BOUND_ARGUMENT_SAT}
+MODELS: Final = {model: pb.CostModel.Value(f"COST_MODEL_{model.name}") for model in CostModel}
 _LAYOUTS: Final = {each: pb.TensorLayout.Value(f"TENSOR_LAYOUT_{each.name}") for each in Layout}
 
 Choice = TypeVar("Choice")
@@ -46,7 +46,9 @@ def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
     return Options(model, seconds_from(search, limits), search.seed, search.fresh, method, policy)
 
 
-def seconds_from(options: pb.SearchOptions | pb.SynthOptions, limits: Limits) -> float:
+def seconds_from(
+    options: pb.SearchOptions | pb.SynthOptions | pb.TuneRequest, limits: Limits
+) -> float:
     if not options.HasField("seconds"):
         return min(DEFAULT_SECONDS, limits.search_seconds)
     if math.isnan(options.seconds) or options.seconds < 0:
@@ -56,7 +58,7 @@ def seconds_from(options: pb.SearchOptions | pb.SynthOptions, limits: Limits) ->
 
 
 def model_from(number: int) -> CostModel:
-    return _choice(number, _MODELS, "cost model") or CostModel.T
+    return _choice(number, MODELS, "cost model") or CostModel.T
 
 
 def format_from(number: int) -> CircuitFormat | None:
@@ -101,8 +103,8 @@ def circuit_message(result: Optimized) -> pb.CircuitResult:
         format=FORMATS[result.written.format],
         input_t_count=CostModel.T.of_counts(result.input_census),
         input_factory_cost=CostModel.TOFFOLI.of_counts(result.input_census),
-        qubits=result.stored.qubits,
-        ancillas=result.stored.ancillas,
+        qubits=result.qubits,
+        ancillas=result.ancillas,
         two_qubit_gates=result.written.two_qubit_gates,
         global_phase=result.written.global_phase,
         warnings=result.warnings,
@@ -114,6 +116,7 @@ def decomposition_message(result: Decomposed) -> pb.DecompositionResult:
         counts=counts_message(result.counts),
         target=result.target.hash,
         dimension=result.target.dimension,
+        argument=ARGUMENTS[result.argument],
     )
     set_witness(message, result.terms, result.width, result.target.model)
     return message
@@ -133,17 +136,3 @@ def set_witness(
 
 def _matrix(rows: list[int], columns: int) -> pb.BitMatrix:
     return pb.BitMatrix(columns=columns, rows=[pack([row], columns) for row in rows])
-
-
-def record_message(record: Record) -> pb.Record:
-    message = pb.Record(
-        name=record.name,
-        kind=pb.RECORD_KIND_CIRCUIT if record.kind == CIRCUIT else pb.RECORD_KIND_TENSOR,
-        hash=record.hash,
-        counts=counts_message(record.counts),
-        qubits=record.qubits,
-        ancillas=record.ancillas,
-        method=record.method,
-    )
-    message.found.FromDatetime(record.found)
-    return message

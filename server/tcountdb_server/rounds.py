@@ -142,6 +142,11 @@ class Rounds:
 
         solver.solve(planned.targets, seconds, report)
         self._call.require_client()
+        if planned.is_whole:  # then stored proofs about its blocks raise its bound
+            self._bounds[-1] += sum(
+                (solver.bounds[key] - planned.targets[key].lower_bound) * len(costs)
+                for key, costs in planned.block_costs.items()
+            )
         if planned.cost == self._cost and not any(savings()):
             return False
         best = {key: solver.best[key] for key in planned.targets}

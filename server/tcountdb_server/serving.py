@@ -51,9 +51,9 @@ def serve(settings: Settings, workers: Workers) -> None:
                 ("grpc.max_send_message_length", -1),
             ],
         )
-        handlers = Handlers(
-            Backend(database, workers, settings.limits, TableIndex(database)), dispatcher
-        )
+        table = TableIndex(database)
+        backend = Backend(database, workers, settings.limits, table, settings.uses_starter)
+        handlers = Handlers(backend, dispatcher)
         tcountdb_pb2_grpc.add_TCountDBServicer_to_server(handlers, server)
         checks = health.HealthServicer()
         checks.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)

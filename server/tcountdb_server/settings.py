@@ -25,6 +25,7 @@ class Settings:
     workers: int
     limits: Limits
     json: bool
+    uses_starter: bool
 
 
 def parse_settings() -> Settings:
@@ -49,6 +50,7 @@ def parse_settings() -> Settings:
         given.workers,
         limits,
         given.json,
+        os.environ.get("TCOUNTDB_STARTER") != "0",
     )
 
 

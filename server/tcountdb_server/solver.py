@@ -1,17 +1,29 @@
 """Finding decompositions for a request: look up, search if needed, check, store."""
 
 import hashlib
-import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Final
 
-from tcountdb_compute.cp.terms import Term
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term, mapped
+from tcountdb_compute.records.forms import Form
+from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.strategy.lane import Lane, advance_all
+from tcountdb_compute.strategy.stock import Stock, merged
+from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
 from tcountdb_compute.waring.target import Target
-from tcountdb_server import target_store
+from tcountdb_server.book.bounds import prove
+from tcountdb_server.book.compositions import enter
+from tcountdb_server.book.recall import Recalled, recall
+from tcountdb_server.book.stocks import save_stock, stocks_for
+from tcountdb_server.book.store import Found
 from tcountdb_server.calls import Backend, Call, Options
+from tcountdb_server.tasks import records, tensors
 from tcountdb_server.workers import result_of
+from tcountdb_storage.searches import Search, add_searches
 
 # A generation is one task for each worker. They start short, so that a bound met at once is
 # answered at once, and grow to some 0.3 s, which is how long a cancellation can wait.
@@ -21,6 +33,7 @@ _WORK_PER_LANE: Final = 1_000_000
 _SECONDS_BETWEEN_SAVES: Final = 5.0
 # An earlier search this close to the time on offer is not repeated.
 _NEARLY: Final = 0.8
+_CONFLICTS_PER_SECOND: Final = 4000  # on offer, which is a fraction of what the SAT solver can do
 
 
 class Solver:
@@ -28,21 +41,46 @@ class Solver:
 
     Generations are cut by work, never by the clock, and their results are merged in a fixed order.
     So with one seed and number of workers, a search that ends in time always ends the same way.
+    If it `gathers`, its searches leave their pools and paths in the database.
     """
 
-    def __init__(self, backend: Backend, options: Options, call: Call) -> None:
+    def __init__(
+        self, backend: Backend, options: Options, call: Call, gathers: bool = False
+    ) -> None:
         self.searched = False
         self.used_database = False
         self.targets: dict[str, Target] = {}
         self.best: dict[str, list[Term]] = {}
+        self.bounds: dict[str, int] = {}
         self.finders: dict[str, str] = {}  # the method that found each, if this request did
-        self._backend = backend
         self.options = options
+        self._backend = backend
         self._call = call
-        self._stored_costs: dict[str, int] = {}
+        self._gathers = gathers
+        self._recalled: dict[str, Recalled] = {}
+        self._stored_costs: dict[str, float] = {}
+        self._multipliers: dict[str, Form | None] = {}
+        self._leavings: dict[str, tuple[Target, Stock]] = {}
 
     def cost(self, key: str) -> int:
         return self.options.model.of_terms(self.best[key])
+
+    def is_optimal(self, key: str) -> bool:
+        return self.cost(key) <= self.bounds[key]
+
+    def form(self, key: str) -> Form:
+        """The form under which the target's record is kept."""
+        return self._multipliers.get(key) or Form.of(self.targets[key])
+
+    def improvable(self) -> dict[str, int]:
+        """The costs of the targets that the result rests on, and that a later search may lower."""
+        costs: dict[str, int] = {}
+        for key, recalled in self._recalled.items():
+            if not self.is_optimal(key):
+                multiplier = self._multipliers.get(key)
+                costs |= recalled.sources | {key: self.cost(key)}
+                costs |= {multiplier.target.hash: self.cost(key)} if multiplier else {}
+        return costs
 
     def note(self, from_database: bool) -> None:
         """Count a result that the request got elsewhere."""
@@ -53,44 +91,41 @@ class Solver:
         self, targets: dict[str, Target], seconds: float, on_progress: Callable[[], None]
     ) -> None:
         """Bring the best decomposition of each target into `best`."""
-        new = {key: target for key, target in targets.items() if key not in self.targets}
-        self.targets.update(new)
-        fresh = self.options.fresh
-        known = {} if fresh or not new else target_store.look_up(self._backend, new, self.options)
         # With many targets, a short search of each leaves time for further rounds, which gain more.
         share = self.options.seconds / max(1, len(targets) / 2)
-        unsettled: list[Target] = []
-        for key, target in new.items():
-            self.best[key] = target.start
-            if key in known:
-                self.used_database = True
-                self._stored_costs[key] = target.model.of_terms(known[key].terms)
-                self.best[key] = min(known[key].terms, target.start, key=target.model.of_terms)
-            spent = known[key].seconds_searched if key in known else 0.0
-            if self.cost(key) > target.lower_bound and spent < _NEARLY * min(seconds, share):
-                unsettled.append(target)
-        if unsettled:
-            self._search(unsettled, seconds, share, on_progress)
-
-    def save(self, keys: list[str], seconds: float, effort: dict[str, float]) -> None:
-        """Store what is better than the database's own."""
-        found = [
-            target_store.Found(self.targets[key], self.best[key], self.finders.get(key, "given"))
-            for key in keys
-            if self.cost(key) < self._stored_costs.get(key, math.inf)
+        unsettled = [
+            key
+            for key, recalled in self.recall(targets).items()
+            if not self.is_optimal(key)
+            and recalled.seconds_searched < _NEARLY * min(seconds, share)
         ]
-        if found or effort:
-            target_store.save(self._backend, found, self.options, seconds, effort)
-        self._stored_costs.update({each.target.hash: self.cost(each.target.hash) for each in found})
+        if unsettled:
+            self.search(unsettled, seconds, share, on_progress)
 
-    def _search(
-        self, targets: list[Target], seconds: float, share: float, on_progress: Callable[[], None]
+    def recall(self, targets: dict[str, Target]) -> dict[str, Recalled]:
+        """Take on the targets that are new to this request."""
+        new = {key: target for key, target in targets.items() if key not in self.targets}
+        if self.options.fresh or not new:
+            found = {key: Recalled(target.start, target.lower_bound) for key, target in new.items()}
+        else:
+            found = recall(self._backend, self._call, new, self.options)
+        self.targets |= new
+        self._recalled |= found
+        for key, recalled in found.items():
+            self.best[key], self.bounds[key] = recalled.terms, recalled.lower_bound
+            self._stored_costs[key] = recalled.stored_cost
+            self.used_database |= recalled.used_database
+            if recalled.multiplier:
+                self._multipliers[key] = recalled.multiplier
+        return found
+
+    def search(
+        self, keys: list[str], seconds: float, share: float, on_progress: Callable[[], None]
     ) -> None:
         self.searched = True
-        workers = range(self._backend.workers.count)
-        lanes = {t.hash: [self._lane(t, worker, share) for worker in workers] for t in targets}
         started = saved = time.time()
         deadline = started + seconds
+        lanes = self._lanes(keys, share)
         effort: dict[str, float] = {}
         work = _FIRST_WORK
         try:
@@ -100,12 +135,86 @@ class Solver:
                 work = min(2 * work, _MOST_WORK)
                 on_progress()
                 if time.time() - saved > _SECONDS_BETWEEN_SAVES:
+                    self.save([*effort, *lanes], time.time() - started, {})
                     saved = time.time()
-                    self.save([*effort, *lanes], saved - started, {})
         finally:
             elapsed = time.time() - started
-            effort.update(dict.fromkeys(lanes, min(elapsed, seconds) / len(targets)))
+            effort.update(dict.fromkeys(lanes, min(elapsed, seconds) / len(keys)))
             self.save(list(effort), elapsed, effort)
+
+    def prove(self, key: str, seconds: float) -> None:
+        """Try to settle a small target, which has been saved, by SAT."""
+        options, deadline = self.options, time.time() + seconds
+        if options.model is not CostModel.T or options.method is not Method.AUTO:
+            return
+        conflicts = _CONFLICTS_PER_SECOND * options.seconds
+        with suppress(UndecidedError):
+            while self.bounds[key] < self.cost(key) <= MOST_PARITIES and has_solver():
+                form, count, left = self.form(key), self.cost(key), deadline - time.time()
+                found = prove(self._backend, self._call, form.target.hash, count, left, conflicts)
+                if found is None:
+                    self.bounds[key] = count
+                else:
+                    self.best[key], self.finders[key] = mapped(list(zip(found)), form.basis), "sat"
+                    self.save([key], seconds - (deadline - time.time()), {})
+
+    def save(self, keys: list[str], seconds: float, effort: dict[str, float]) -> None:
+        """Store what is better than the database's own, and a field's under its standard form."""
+        backend, options = self._backend, self.options
+        better = [key for key in keys if self.cost(key) < self._stored_costs[key]]
+        self._recognise_fields(better)
+        found: list[Found] = []
+        for key in better:
+            origin = "summands" if self._recalled[key].terms != self.targets[key].start else "given"
+            form, terms = self.form(key), self.best[key]
+            forms = {
+                form.target.hash: (form.target, form.inwards(terms) if form.algebra else terms)
+            }
+            if key in self.finders:
+                forms.setdefault(key, (self.targets[key], terms))
+            elif form.algebra and origin == "summands":
+                continue  # the field's own record
+            method, seed = self.finders.get(key, origin), str(options.seed)
+            claims = [tensors.claim_for(*each) for each in forms.values()]
+            found += [Found(claim, method, seed, seconds, options.credit) for claim in claims]
+        enter(backend, found)
+        self._stored_costs |= {key: self.cost(key) for key in better}
+        spent = {self.form(key).target.hash: time for key, time in effort.items()} | effort
+        if searches := [Search(k, options.model, 0, options.method, s) for k, s in spent.items()]:
+            with backend.database.writing() as connection:
+                add_searches(connection, searches)
+        while self._leavings:
+            save_stock(backend, *self._leavings.popitem()[1])
+
+    def _recognise_fields(self, keys: list[str]) -> None:
+        targets = [self.targets[key] for key in keys if key not in self._multipliers]
+        targets = [target for target in targets if target.is_cubic and target.dimension % 3 == 0]
+        forms = self._backend.workers.spread(records.as_multipliers, targets)
+        self._multipliers |= {t.hash: form for t, form in zip(targets, forms, strict=True)}
+
+    def _lanes(self, keys: list[str], share: float) -> dict[str, list[Lane]]:
+        """A field that was recognised is searched in its standard form, as its stock is."""
+        options = self.options
+        forms = [self.form(key) for key in keys]
+        stocks = (
+            [Stock()] * len(keys) if options.fresh else stocks_for(self._backend, forms, options)
+        )
+        lanes: dict[str, list[Lane]] = {}
+        for key, form, stock in zip(keys, forms, stocks, strict=True):
+            target = replace(form.target, lower_bound=self.bounds[key])
+            start = form.inwards(self.best[key]) if form.algebra else self.best[key]
+            # A search that goes on from a stored result must not retrace the one that found it.
+            course = share if self._recalled[key].used_database else 0
+            seeds = [
+                _seed(f"{options.seed} {w} {course}") for w in range(self._backend.workers.count)
+            ]
+            lanes[key] = [
+                Lane(
+                    target, start, options.method, options.policy, seed, share, stock, self._gathers
+                )
+                for seed in seeds
+            ]
+        return lanes
 
     def _generation(self, lanes: dict[str, list[Lane]], work: int, deadline: float) -> list[str]:
         """Advance the targets at the head of the queue, and return those that are finished."""
@@ -118,19 +227,21 @@ class Solver:
         for key, *advanced in zip(keys, *map(result_of, futures), strict=True):
             leader = min(advanced, key=lambda lane: lane.cost)
             if leader.cost < self.cost(key):
-                self.best[key], self.finders[key] = leader.best, str(leader.finder)
+                is_own = leader.target.hash == key
+                self.best[key] = (
+                    leader.best if is_own else mapped(leader.best, self.form(key).basis)
+                )
+                self.finders[key] = str(leader.finder)
+            if self._gathers:
+                stocks = [leader.stock, *(lane.leavings() for lane in advanced)]
+                self._leavings[key] = leader.target, merged(stocks, self.options.model)
             del lanes[key]
-            optimal = self.cost(key) <= self.targets[key].lower_bound
-            if optimal or all(lane.finished for lane in advanced):
+            if self.is_optimal(key) or all(lane.finished for lane in advanced):
                 finished.append(key)
             else:
                 lanes[key] = advanced
         return finished
 
-    def _lane(self, target: Target, worker: int, share: float) -> Lane:
-        options = self.options
-        # A search that goes on from a stored result must not retrace the one that found it.
-        resumed = target.hash in self._stored_costs
-        course = f"{options.seed} {worker} {share if resumed else 0}"
-        seed = int.from_bytes(hashlib.sha256(course.encode()).digest()[:8], "little", signed=True)
-        return Lane(target, self.best[target.hash], options.method, options.policy, seed, share)
+
+def _seed(course: str) -> int:
+    return int.from_bytes(hashlib.sha256(course.encode()).digest()[:8], "little", signed=True)

@@ -1,14 +1,10 @@
 """Finding the shortest word of a two-qubit unitary: table, solved classes, then search."""
 
 import logging
-import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from pathlib import Path
 from typing import Final, ParamSpec, TypeVar
 
 from tcountdb_compute.errors import CheckError
@@ -23,7 +19,7 @@ from tcountdb_compute.two_qubit.solving import (
 from tcountdb_compute.verify.proof import CHECKER_VERSION
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import unitaries
-from tcountdb_server.tasks.unitaries import Leash
+from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.workers import result_of
 from tcountdb_storage.solved_classes import SolvedClass, add_solved, solved_with_key
 
@@ -97,17 +93,6 @@ class WordFinder:
             return task(*args, **kwargs)
         return self._backend.workers.run(task, *args, **kwargs)
 
-    @contextmanager
-    def leash(self, seconds: float) -> Iterator[Leash]:
-        with tempfile.TemporaryDirectory(prefix="tcountdb-") as folder:
-            yield Leash(time.time() + seconds, Path(folder) / "nodes")
-
-    def wait_for_any(self, futures: Sequence[Future[Result]], leash: Leash) -> Future[Result]:
-        while not (done := wait(futures, 0.1, FIRST_COMPLETED).done):
-            if self._call.interrupted:
-                leash.pull(0)
-        return done.pop()
-
     def _look_up(self, problem: Problem, key: int) -> tuple[Solution | None, float]:
         """The best stored word and bound for the class, and the longest search of it."""
         if key not in self._backend.table.solved_keys():
@@ -138,15 +123,15 @@ class WordFinder:
             searchers = [unitaries.forwards, unitaries.backwards]
             searchers = searchers[: self._backend.workers.count if seconds else 1]
         layers = self._backend.table.for_workers()
-        with self.leash(seconds) as leash:
+        with leashed(seconds) as leash:
             futures = [
                 self._backend.workers.submit(s, problem, word, layers, leash) for s in searchers
             ]
-            first = result_of(self.wait_for_any(futures, leash))
+            first = result_of(self._call.wait_for_any(futures, leash))
             if first.optimal:
                 # The other may go on for as many nodes, so that the clock does not pick the winner.
                 leash.pull(first.nodes + 1)
-            solutions = [result_of(self.wait_for_any([future], leash)) for future in futures]
+            solutions = [result_of(self._call.wait_for_any([future], leash)) for future in futures]
         solutions.sort(key=lambda solution: (not solution.optimal, solution.nodes))
         return _combined([*solutions, *([known] if known else [])])
 

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -40,6 +41,13 @@ class Workers:
         self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
         return result_of(self.submit(task, *args, **kwargs))
+
+    def spread(self, task: Callable[[list[Item]], list[Result]], items: list[Item]) -> list[Result]:
+        """Deal the items out to the workers. The task gives one result for each, in order."""
+        count = min(self.count, len(items))
+        futures = [self.submit(task, items[start::count]) for start in range(count)]
+        shares = list(map(result_of, futures))
+        return [shares[place % count][place // count] for place in range(len(items))]
 
     def close(self) -> None:
         """Kill the workers, which hold nothing that is not stored."""

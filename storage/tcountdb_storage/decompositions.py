@@ -1,13 +1,18 @@
 """Targets, their lower bounds and their decompositions."""
 
 from collections.abc import Collection
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import Final
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
-from tcountdb_storage.database import insert_rows, new_id, now
-from tcountdb_storage.tables import bounds, decompositions, targets
+from tcountdb_storage.database import insert_rows
+from tcountdb_storage.tables import algebras, bounds, decompositions, targets
+
+# The arguments for a bound.
+RANK: Final = "rank"
+SAT: Final = "sat"
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Bound:
 
 @dataclass(frozen=True)
 class Decomposition:
+    id: str
     target: str
     cost_model: str
     kind: str
@@ -35,21 +41,30 @@ class Decomposition:
     method: str
     seed: str
     seconds: float
-    credit: str = ""
-    found: datetime = field(default_factory=now)
-    id: str = field(default_factory=new_id)
+    credit: str
+    found: datetime
 
 
-def add_targets(connection: Connection, new: list[StoredTarget], their_bounds: list[Bound]) -> None:
-    """Store the targets and bounds that are not there yet."""
-    hashes = [target.hash for target in new]
+def add_targets(
+    connection: Connection, new: list[StoredTarget], shapes: dict[str, tuple[int, int]]
+) -> None:
+    """Store those that are not there yet. `shapes` has the degree and order of each algebra."""
+    wanted = {target.hash: target for target in new}
     known = set(
-        connection.execute(select(targets.c.hash).where(targets.c.hash.in_(hashes))).scalars()
+        connection.execute(select(targets.c.hash).where(targets.c.hash.in_(wanted))).scalars()
     )
-    insert_rows(connection, targets, [asdict(t) for t in new if t.hash not in known])
-    rows = connection.execute(select(bounds).where(bounds.c.target.in_(known)))
-    old = {Bound(**row._mapping) for row in rows}
-    insert_rows(connection, bounds, [asdict(bound) for bound in their_bounds if bound not in old])
+    insert_rows(connection, targets, [asdict(t) for key, t in wanted.items() if key not in known])
+    rows = [
+        {"target": key, "degree": degree, "series_order": order}
+        for key, (degree, order) in shapes.items()
+        if (degree, order) not in stored_algebras(connection)
+    ]
+    insert_rows(connection, algebras, rows)
+
+
+def add_bounds(connection: Connection, new: list[Bound]) -> None:
+    old = bounds_of(connection, {bound.target for bound in new})
+    insert_rows(connection, bounds, [asdict(bound) for bound in set(new).difference(old)])
 
 
 def add_decompositions(connection: Connection, new: list[Decomposition]) -> None:
@@ -61,13 +76,21 @@ def find_targets(connection: Connection, hashes: Collection[str]) -> dict[str, S
     return {row.hash: StoredTarget(**row._mapping) for row in rows}
 
 
-def best_bounds(connection: Connection, hashes: Collection[str], cost_model: str) -> dict[str, int]:
-    query = (
-        select(bounds.c.target, func.max(bounds.c.value))
-        .where(bounds.c.target.in_(hashes), bounds.c.cost_model == cost_model)
-        .group_by(bounds.c.target)
-    )
-    return dict(connection.execute(query).tuples().all())
+def stored_algebras(connection: Connection) -> list[tuple[int, int]]:
+    query = select(algebras.c.degree, algebras.c.series_order)
+    return sorted(connection.execute(query).tuples())
+
+
+def bounds_of(connection: Connection, hashes: Collection[str]) -> list[Bound]:
+    """The highest last."""
+    query = select(bounds).where(bounds.c.target.in_(hashes)).order_by(bounds.c.value)
+    return [Bound(**row._mapping) for row in connection.execute(query)]
+
+
+def best_bounds(
+    connection: Connection, hashes: Collection[str], cost_model: str
+) -> dict[str, Bound]:
+    return {b.target: b for b in bounds_of(connection, hashes) if b.cost_model == cost_model}
 
 
 def decompositions_of(
@@ -77,7 +100,7 @@ def decompositions_of(
     query = (
         select(decompositions)
         .where(decompositions.c.target.in_(hashes), decompositions.c.cost_model == cost_model)
-        .order_by(decompositions.c.cost, decompositions.c.found)
+        .order_by(decompositions.c.cost, decompositions.c.found, decompositions.c.id)
     )
     found: dict[str, list[Decomposition]] = {}
     for row in connection.execute(query):
@@ -85,6 +108,12 @@ def decompositions_of(
     return found
 
 
-def decomposed_targets(connection: Connection) -> list[str]:
-    query = select(decompositions.c.target).distinct().order_by("target")
-    return list(connection.execute(query).scalars())
+def known_ids(connection: Connection, ids: Collection[str]) -> set[str]:
+    query = select(decompositions.c.id).where(decompositions.c.id.in_(ids))
+    return set(connection.execute(query).scalars())
+
+
+def decomposed_targets(connection: Connection, prefix: str = "") -> list[str]:
+    column = decompositions.c.target
+    query = select(column).where(column.startswith(prefix, autoescape=True)).distinct()
+    return sorted(connection.execute(query).scalars())

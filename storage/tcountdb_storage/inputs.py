@@ -40,15 +40,24 @@ def input_named(connection: Connection, name: str) -> Input | None:
     return _latest(connection, func.lower(inputs.c.name) == func.lower(name))
 
 
-def input_by_hash(connection: Connection, prefix: str) -> Input | None:
-    return _latest(connection, func.starts_with(inputs.c.hash, prefix))
+def input_by_hash(connection: Connection, prefix: str, name: str | None = None) -> Input | None:
+    condition = func.starts_with(inputs.c.hash, prefix)
+    if name is not None:
+        return _latest(connection, condition & (func.lower(inputs.c.name) == func.lower(name)))
+    return _latest(connection, condition)
 
 
-def named_inputs(connection: Connection) -> list[tuple[str, str, str]]:
-    """The name, kind and hash of the latest input of each name, and of those that have none."""
-    query = select(inputs.c.name, inputs.c.kind, inputs.c.hash).order_by(inputs.c.received)
-    latest = {row[0].lower() or row[2]: row for row in connection.execute(query).tuples()}
+def named_inputs(connection: Connection) -> list[Input]:
+    """The latest input of each name, and those that have none. Their content is left empty."""
+    columns = (column for column in inputs.c if column is not inputs.c.content)
+    rows = connection.execute(select(*columns).order_by(inputs.c.received))
+    latest = {row.name.lower() or row.hash: Input(**row._mapping, content=b"") for row in rows}
     return [latest[key] for key in sorted(latest)]
+
+
+def all_inputs(connection: Connection) -> list[Input]:
+    rows = connection.execute(select(inputs).order_by(inputs.c.received))
+    return [Input(**row._mapping) for row in rows]
 
 
 def _latest(connection: Connection, condition: ColumnElement[bool]) -> Input | None:

@@ -57,3 +57,8 @@ def seconds_spent(
         .group_by(searches.c.subject)
     )
     return dict(connection.execute(query).tuples().all())
+
+
+def search_count(connection: Connection, subject: str) -> int:
+    query = select(func.count()).select_from(searches).where(searches.c.subject == subject)
+    return connection.execute(query).scalar_one()

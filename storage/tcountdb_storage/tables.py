@@ -1,4 +1,4 @@
-"""The schema. Rows are only ever added. A change here needs a revision in tcountdb_migrations."""
+"""The schema. No result is ever overwritten. A change needs a revision in tcountdb_migrations."""
 
 from sqlalchemy import (
     BigInteger,
@@ -44,6 +44,33 @@ decompositions = Table(
     Column("seed", String, nullable=False),
     Column("seconds", Double, nullable=False),
     Column("credit", String, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+algebras = Table(
+    "algebras",
+    metadata,
+    Column("target", String, primary_key=True),
+    Column("degree", Integer, nullable=False),
+    Column("series_order", Integer, nullable=False),
+)
+
+pools = Table(
+    "pools",
+    metadata,
+    Column("target", String, nullable=False),
+    Column("cost_model", String, nullable=False),
+    Column("kind", String, nullable=False),
+    Column("place", Integer, nullable=False),
+    Column("factors", LargeBinary, nullable=False),
+)
+
+policies = Table(
+    "policies",
+    metadata,
+    Column("target", String, nullable=False),
+    Column("policy", String, nullable=False),
+    Column("fitness", Double, nullable=False),
     Column("found", DateTime, nullable=False),
 )
 

@@ -1,6 +1,5 @@
 """Results as text, JSON and CSV, and progress on a terminal."""
 
-import csv
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -10,25 +9,9 @@ from datetime import datetime
 from typing import Final
 
 from tcountdb.cli import files
-from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, Record, SynthResult, Terms
+from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, SynthResult, Terms
 
-_WITNESS_FIELDS: Final = ("circuit", "parities", "terms")
-_CSV_FIELDS: Final = [
-    "name",
-    "kind",
-    "t_count",
-    "toffoli_count",
-    "cs_count",
-    "factory_cost",
-    "lower_bound",
-    "optimal",
-    "verified",
-    "qubits",
-    "ancillas",
-    "method",
-    "found",
-    "hash",
-]
+_WITNESS_FIELDS: Final = ("circuit", "parities", "terms", "content")
 
 
 def deliver(
@@ -48,6 +31,11 @@ def deliver(
         print_json(result, with_witness=to_stdout)
     else:
         print(summary, file=sys.stderr if to_stdout else sys.stdout)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"tcountdb: warning: {warning}", file=sys.stderr)
 
 
 def print_json(result: object, with_witness: bool = False) -> None:
@@ -125,51 +113,6 @@ def synth_summary(result: SynthResult) -> str:
     return fields(rows) + prefix
 
 
-def record_table(records: Sequence[Record], cost: str) -> str:
-    rows = [
-        [
-            "name",
-            "kind",
-            "T-count" if cost == "t" else "Toffolis",
-            "bound",
-            "status",
-            "qubits",
-            "ancillas",
-            "method",
-            "found",
-        ]
-    ]
-    for record in records:
-        name = "".join(c if c.isprintable() else "?" for c in record.name) or record.hash[:12]
-        status = "optimal" if record.optimal else "verified"
-        values = [
-            name,
-            record.kind,
-            costs(record, cost)[-1][1],
-            record.lower_bound,
-            status,
-            record.qubits,
-        ]
-        rows.append([*map(str, values), str(record.ancillas), record.method, f"{record.found:%F}"])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def print_csv(records: Sequence[Record]) -> None:
-    def cell(value: object) -> object:
-        if isinstance(value, bool):
-            return str(value).lower()
-        if isinstance(value, datetime):
-            return value.isoformat(timespec="seconds")
-        # A spreadsheet would run a name that starts like a formula.
-        risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if risky else value
-
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(_CSV_FIELDS)
-    writer.writerows([cell(getattr(record, name)) for name in _CSV_FIELDS] for record in records)
-
-
 @contextmanager
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
     """A callback that keeps one line of standard error up to date, if that is a terminal."""
@@ -177,9 +120,10 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
         yield lambda _: None
         return
     from rich.console import Console
+    from rich.text import Text
 
     with Console(stderr=True).status(text) as line:
-        yield line.update
+        yield lambda text: line.update(Text(text))  # a name in it is not markup
 
 
 @contextmanager

@@ -24,17 +24,28 @@ def circuit_format(output: str | None) -> Format | None:
     return _FORMATS[_checked_suffix(output, list(_FORMATS))]
 
 
+def witness_format(output: str) -> Format | None:
+    """The same, but None for a .npy file too."""
+    if output == STANDARD_STREAM:
+        return None
+    return _FORMATS.get(_checked_suffix(output, [".npy", *_FORMATS]))
+
+
 def require_npy(output: str | None) -> None:
     if output is not None and output != STANDARD_STREAM:
         _checked_suffix(output, [".npy"])
+
+
+def require_folder(output: str | None) -> None:
+    if output is not None and not (folder := Path(output).parent).is_dir():
+        raise InputError(f"cannot write {output}: there is no folder {folder}")
 
 
 def _checked_suffix(output: str, suffixes: list[str]) -> str:
     path = Path(output)
     if path.suffix.lower() not in suffixes:
         raise InputError(f"cannot write {output}: the name must end in {' or '.join(suffixes)}")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {output}: there is no folder {path.parent}")
+    require_folder(output)
     return path.suffix.lower()
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tcountdb.cli import records, searches, service, two_qubits
+from tcountdb.cli import exchange, growth, records, searches, service, two_qubits
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
@@ -16,14 +16,21 @@ for command in (
     two_qubits.synth,
     searches.decompose,
     records.best,
+    records.generate,
+    exchange.submit,
+    exchange.import_,
+    exchange.export,
+    records.report,
+    growth.tune,
     records.verify,
     service.status,
     service.serve,
     service.stop,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
 grow = typer.Typer(help="Grow the database offline.")
 grow.command()(two_qubits.table)
+grow.command()(growth.records)
 app.add_typer(grow, name="grow")
 
 

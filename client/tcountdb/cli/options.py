@@ -37,3 +37,4 @@ Method = Annotated[
 Policy = Annotated[
     Path | None, Option("--policy", metavar="FILE", help="A JSON policy for VarTODD.")
 ]
+Credit = Annotated[str | None, Option("--credit", metavar="TEXT", help="Who found the results.")]

@@ -1,10 +1,10 @@
-"""The commands that read the database: best and verify."""
+"""The commands that read the record book: best, generate, report and verify."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
-from tcountdb.cli import display, files, options
+from tcountdb.cli import display, files, options, tables
 from tcountdb.client import Client
 from tcountdb.errors import InputError, ServerError
 
@@ -12,7 +12,9 @@ from tcountdb.errors import InputError, ServerError
 def best(
     name: Annotated[
         str | None,
-        Argument(metavar="[NAME]", help="An input's file name less its suffix, or a hash."),
+        Argument(
+            metavar="[NAME]", help="A benchmark, an input's file name less its suffix, or a hash."
+        ),
     ] = None,
     cost: options.Cost = "t",
     output: options.Output = None,
@@ -20,35 +22,70 @@ def best(
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the best stored results, or all results of one name."""
+    """List the records, or all results of one name. OUT is a .npy file or a circuit."""
     if as_csv and (as_json or output):
         raise InputError("--csv goes with neither --json nor -o")
     if output and not name:
         raise InputError("-o needs a NAME")
+    file_format = files.witness_format(output) if output else None
     with Client(server) as client:
         if not name:
             records = client.records(cost=cost)
+            summary = tables.record_table(records, cost) if records else "no records yet"
             result: object = records
             witness = None
         else:
-            found = client.best(name, cost=cost)
-            if output and found.kind == "circuit":
-                found = client.best(
-                    name, cost=cost, witness=True, format=files.circuit_format(output)
-                )
-            elif output:
-                files.require_npy(output)
-                found = client.best(name, cost=cost, witness=True)
-            records, result, witness = (
-                list(found.history),
-                found,
-                found.circuit or found.parities or found.terms,
-            )
+            result = found = client.best(name, cost=cost, witness=bool(output), format=file_format)
+            if found.kind == "circuit":
+                files.circuit_format(output)
+            display.warn(found.warnings)
+            records, summary = list(found.history), tables.history_table(found, cost)
+            witness = found.circuit or found.parities or found.terms
     if as_csv:
-        display.print_csv(records)
+        tables.print_csv(records)
     else:
-        table = display.record_table(records, cost) if records else "no records yet"
-        display.deliver(result, table, witness, output, as_json)
+        display.deliver(result, summary, witness, output, as_json)
+
+
+def generate(
+    name: Annotated[
+        str,
+        Argument(
+            metavar="NAME",
+            help="gf2^P_mult, tof_N, barenco_tof_N, cuccaro_adder_nN, hamming_weight_nN or "
+            "unary_iteration_nN.",
+        ),
+    ],
+    output: options.Output = files.STANDARD_STREAM,
+    polynomial: Annotated[
+        str | None,
+        Option(
+            metavar="P", help="A multiplier's modulus, like x^4+x+1 or 0x13. Default: the least."
+        ),
+    ] = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write the circuit of a benchmark family. OUT ends in .qasm, .qasm3 or .qc."""
+    with Client(server) as client:
+        made = client.generate(name, polynomial=polynomial, format=files.circuit_format(output))
+    summary = f"{made.name}: {made.qubits} qubits, {made.toffoli_count} Toffolis"
+    display.deliver(made, summary, made.circuit, output, as_json)
+
+
+def report(
+    output: options.Output = "records.html",
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write the records as one static web page, with their witnesses."""
+    from tcountdb.report import report_page
+
+    files.require_folder(output)
+    with Client(server) as client, display.status_line("checking the witnesses"):
+        page, count = report_page(client)
+    summary = f"{count} records written to {output}"
+    display.deliver({"records": count, "output": output}, summary, page, output, as_json)
 
 
 def verify(server: options.Server = None, as_json: options.Json = False) -> None:

@@ -1,6 +1,5 @@
 """The commands that search: optimize and decompose."""
 
-import sys
 from typing import Annotated
 
 from typer import Argument, Option
@@ -43,8 +42,7 @@ def optimize(
             format=files.circuit_format(output),
             on_progress=on_progress,
         )
-    for warning in result.warnings:
-        print(f"tcountdb: warning: {warning}", file=sys.stderr)
+    display.warn(result.warnings)
     display.deliver(result, display.circuit_summary(result, cost), result.circuit, output, as_json)
 
 
@@ -83,5 +81,7 @@ def decompose(
             on_progress=on_progress,
         )
     bound, verdict = display.standing(result, cost)
+    if result.argument == "sat":
+        bound = bound[0], f"{bound[1]}, proved by SAT"
     rows = [*display.costs(result, cost), bound, ("dimension", result.dimension), verdict]
     display.deliver(result, display.fields(rows), result.parities or result.terms, output, as_json)

@@ -1,9 +1,11 @@
 """Reversible circuits for arithmetic, built from their definitions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from tcountdb_compute.circuit.library import controlled_x
 from tcountdb_compute.circuit.model import Circuit, Register
+from tcountdb_compute.circuit.multicontrol import with_borrowed
 from tcountdb_compute.gf2.vectors import ones
 
 
@@ -16,16 +18,67 @@ def multi_controlled_x(controls: int) -> Circuit:
     return _circuit({"control": controls, "target": 1, "work": len(work)}, gates)
 
 
-def ripple_adder(bits: int) -> Circuit:
+def borrowing_controlled_x(controls: int) -> Circuit:
+    """The same, but the `work` qubits may be in any state, and are left in it (Barenco et al.)."""
+    circuit = multi_controlled_x(controls)
+    work = list(range(controls + 1, circuit.qubits))
+    return replace(circuit, instructions=with_borrowed(list(range(controls)), controls, work))
+
+
+def hamming_weight(bits: int) -> Circuit:
+    """Add the number of ones in `x` to a zero `weight`, by adders of one Toffoli each.
+
+    `x` and the `carry` qubits, which start in |0>, are left holding partial sums.
+    """
+    carries = bits - bits.bit_count()
+    fresh = iter(range(bits, bits + carries))
+    gates: list[tuple[int, ...]] = []
+    column = list(range(bits))
+    for place in range(bits.bit_length()):
+        total, following = column[0], []
+        for start in range(1, len(column), 2):
+            following.append(carry := next(fresh))
+            if len(pair := column[start : start + 2]) == 2:
+                a, b = pair
+                gates += [(a, b), (a, total), (b, total, carry), (a, carry), (a, b), (b, total)]
+            else:
+                gates += [(pair[0], total, carry), (pair[0], total)]
+        gates.append((total, bits + carries + place))
+        column = following
+    return _circuit({"x": bits, "carry": carries, "weight": bits.bit_length()}, gates)
+
+
+def unary_iteration(bits: int) -> Circuit:
+    """If `control` is 1, flip the `target` that `index` names (Babbush et al.).
+
+    The `work` qubits start and end in |0>.
+    """
+
+    def visit(level: int, selected: int, value: int) -> list[tuple[int, ...]]:
+        if level == bits:
+            return [(selected, 1 + 2 * bits + value)]
+        bit, work = bits - level, 1 + bits + level
+        return [
+            *[(bit,), (selected, bit, work), (bit,)],
+            *visit(level + 1, work, 2 * value),
+            (selected, work),
+            *visit(level + 1, work, 2 * value + 1),
+            (selected, bit, work),
+        ]
+
+    return _circuit({"control": 1, "index": bits, "work": bits, "target": 2**bits}, visit(0, 0, 0))
+
+
+def ripple_adder(bits: int, carries_out: bool = True) -> Circuit:
     """Add `a` and `cin` to `b`, with the carry into `cout` (Cuccaro, Draper, Kutin and Moulton)."""
-    stages = [(i, 1 + bits + i, 1 + i) for i in range(bits)]
+    stages = [(i, 1 + bits + i, 1 + i) for i in range(bits if carries_out else bits - 1)]
     gates: list[tuple[int, ...]] = []
     for carry, b, a in stages:
         gates += [(a, b), (a, carry), (carry, b, a)]
-    gates.append((bits, 1 + 2 * bits))
+    gates += [(bits, 1 + 2 * bits)] if carries_out else [(bits, 2 * bits), (bits - 1, 2 * bits)]
     for carry, b, a in reversed(stages):
         gates += [(carry, b, a), (a, carry), (carry, b)]
-    return _circuit({"cin": 1, "a": bits, "b": bits, "cout": 1}, gates)
+    return _circuit({"cin": 1, "a": bits, "b": bits, "cout": int(carries_out)}, gates)
 
 
 def field_multiplier(modulus: int) -> Circuit:

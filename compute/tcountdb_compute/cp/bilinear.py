@@ -8,7 +8,7 @@ from operator import xor
 
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.span import Span, invert, kernel, rank
-from tcountdb_compute.gf2.vectors import combine, dot, ones, transpose
+from tcountdb_compute.gf2.vectors import combine, dot, transpose
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.waring.tensor import SignatureTensor
 
@@ -53,18 +53,9 @@ def find_bilinear(tensor: SignatureTensor, random: Random) -> Bilinear | None:
     first, second, _third = spaces
     duals = transpose(invert([vector for space in spaces for vector in space]), tensor.dimension)
     products = [
-        [combine(v, matrix) for v in second] for matrix in (_contract(tensor, u) for u in first)
+        [combine(v, matrix) for v in second] for matrix in (tensor.contraction(u) for u in first)
     ]
     return Bilinear(duals[: len(first)], duals[len(first) : len(first) + len(second)], products)
-
-
-def _contract(tensor: SignatureTensor, direction: int) -> list[int]:
-    """The rows of S(direction, ., .)."""
-    size, rows = tensor.dimension, [0] * tensor.dimension
-    for i in ones(direction):
-        for j in range(size):
-            rows[j] ^= tensor.fibres.get(min(i, j) * size + max(i, j), 0)
-    return rows
 
 
 def _by_colouring(tensor: SignatureTensor) -> list[list[int]] | None:
@@ -100,11 +91,11 @@ def _by_radicals(tensor: SignatureTensor, random: Random) -> list[list[int]] | N
         outside = [1 << index for index in range(size) if span.reduce(1 << index)]
         if not outside:
             return None
-        space = kernel(_contract(tensor, outside[random.below(len(outside))]))
+        space = kernel(tensor.contraction(outside[random.below(len(outside))]))
         if not all(span.add(vector) for vector in space):
             return None
         if any(
-            combine(v, matrix) for matrix in (_contract(tensor, u) for u in space) for v in space
+            combine(v, matrix) for matrix in (tensor.contraction(u) for u in space) for v in space
         ):
             return None
         spaces.append(space)

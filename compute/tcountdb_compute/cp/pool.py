@@ -5,8 +5,7 @@ from typing import Final
 
 from tcountdb_compute.cp.flips import FlipWalk
 from tcountdb_compute.cp.symplectic import eliminate
-from tcountdb_compute.cp.terms import Term, cleaned
-from tcountdb_compute.gf2.vectors import combine
+from tcountdb_compute.cp.terms import Term, cleaned, mapped
 from tcountdb_compute.gf2.words import Random
 
 _FLIPS_PER_TERM: Final = 4000
@@ -81,4 +80,4 @@ class Pool:
     def _lowered(self, terms: list[Term]) -> list[Term]:
         if not self.back:
             return terms
-        return cleaned([tuple(combine(factor, self.back) for factor in term) for term in terms])
+        return cleaned(mapped(terms, self.back))

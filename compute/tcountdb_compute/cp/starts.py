@@ -1,7 +1,14 @@
 """First decompositions into terms, of a tensor that came with none or with a rough one."""
 
 from tcountdb_compute.cp.gadgets import find_gadgets, group_runs
-from tcountdb_compute.cp.terms import FACTORY_WEIGHTS, Term, cleaned, cost_of, expand
+from tcountdb_compute.cp.terms import (
+    FACTORY_WEIGHTS,
+    Term,
+    cleaned,
+    cost_of,
+    expand,
+    split_toffolis,
+)
 from tcountdb_compute.gf2.vectors import lowest, ones
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_parities
@@ -43,8 +50,8 @@ def _wedges(form: dict[int, int]) -> list[tuple[int, int]]:
 
 def regrouped(terms: list[Term], random: Random) -> list[Term]:
     """The same tensor, with gadgets sought anew among the T and CS gates if that costs less."""
-    toffolis: list[Term] = [term for term in terms if len(term) == 3]
-    points = expand([term for term in terms if len(term) < 3])
+    toffolis, others = split_toffolis(terms)
+    points = expand(others)
     if not 0 < len(points) <= _MOST_FOR_GADGETS:
         return terms if points else toffolis
     return _cheapest(terms, cleaned(toffolis + find_gadgets(points, random)))
@@ -67,11 +74,8 @@ def completed(hints: list[Term], parities: list[int], dimension: int) -> list[Te
 
 def only_toffolis(terms: list[Term], dimension: int) -> list[Term]:
     """For a tensor with no quadratic part."""
-    others = expand([term for term in terms if len(term) < 3])
-    return cleaned(
-        [term for term in terms if len(term) == 3]
-        + by_slices(tensor_of_parities(others, dimension))
-    )
+    toffolis, others = split_toffolis(terms)
+    return cleaned(toffolis + by_slices(tensor_of_parities(expand(others), dimension)))
 
 
 def _cheapest(*options: list[Term]) -> list[Term]:

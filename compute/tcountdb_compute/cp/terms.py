@@ -6,7 +6,7 @@ depends on that span alone, and is zero if the factors are dependent.
 
 from typing import Final
 
-from tcountdb_compute.gf2.vectors import odd_ones_out
+from tcountdb_compute.gf2.vectors import combine, odd_ones_out
 from tcountdb_compute.gf2.words import Random
 
 Term = tuple[int, ...]
@@ -37,6 +37,16 @@ def cleaned(terms: list[Term]) -> list[Term]:
         if points[0] and kept.pop(points, None) is None:
             kept[points] = term
     return list(kept.values())
+
+
+def mapped(terms: list[Term], images: list[int]) -> list[Term]:
+    """The terms under the linear map that takes the unit vectors to these images."""
+    return [tuple([combine(factor, images) for factor in term]) for term in terms]
+
+
+def split_toffolis(terms: list[Term]) -> tuple[list[Term], list[Term]]:
+    """The CCZ gates, and the others."""
+    return [term for term in terms if len(term) == 3], [term for term in terms if len(term) < 3]
 
 
 def cost_of(terms: list[Term], weights: tuple[int, int, int, int]) -> int:

@@ -10,7 +10,7 @@ from tcountdb_compute.cp.gadgets import group_runs
 from tcountdb_compute.cp.starts import by_slices
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.arrays import read_array
+from tcountdb_compute.formats.arrays import read_array, rows_of
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.waring.tensor import SignatureTensor, tensor_of_entries, tensor_of_parities
 
@@ -65,8 +65,7 @@ def _from_parities(
     if layout is Layout.COLUMNS or (layout is None and columns > rows):
         matrix = matrix.T
     limits.check_tensor_dimension(matrix.shape[1])
-    packed = np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")
-    parities = [int.from_bytes(row.tobytes(), "little") for row in packed]
+    parities = rows_of(matrix)
     return tensor_of_parities(parities, matrix.shape[1]), group_runs(parities)
 
 

@@ -50,3 +50,10 @@ class Random:
     def below(self, limit: i64) -> i64:
         """A number from 0 to limit - 1, for a limit below 2^31."""
         return ((self.word() & 0xFFFFFFFF) * limit) >> 32
+
+    def vector(self, width: int) -> int:
+        """Random bits, as a vector of any width."""
+        bits = 0
+        for _chunk in range(0, width, 32):
+            bits = bits << 32 | int(self.word() & 0xFFFFFFFF)
+        return bits & (1 << width) - 1

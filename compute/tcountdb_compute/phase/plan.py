@@ -85,6 +85,14 @@ def plan_round(
     return Plan(qubits, model, pieces, planner.targets, planner.lower_bound, planner.is_whole)
 
 
+def whole_targets(gates: list[Gate], kept: list[tuple[int, ...]], model: CostModel) -> list[Target]:
+    """The circuit's tensors with a gadget for every internal Hadamard, but for the trivial ones."""
+    planner = _Planner(model, MAX_VARIABLES, Order.GIVEN)
+    for positions in cut_pieces(gates, kept, False):
+        planner.piece(positions, [gates[p] for p in positions])
+    return [target for target, _ in planner.known.values()]
+
+
 class _Planner:
     def __init__(self, model: CostModel, ancillas: int, order: Order) -> None:
         self.model = model
@@ -93,7 +101,7 @@ class _Planner:
         self.targets: dict[str, Target] = {}
         self.lower_bound = 0
         self.is_whole = True
-        self._known: dict[tuple[Term, ...], tuple[Target, Embedding]] = {}
+        self.known: dict[tuple[Term, ...], tuple[Target, Embedding]] = {}
 
     def piece(self, positions: list[int], given: list[Gate]) -> Piece:
         if given[0][0] == KEPT:
@@ -168,10 +176,10 @@ class _Planner:
 
     def _target_of(self, block: Block, hints: list[Term]) -> tuple[Target, Embedding]:
         key = tuple(block.terms)
-        if key not in self._known:
+        if key not in self.known:
             parities = expand(block.terms)
             if any(len(term) > 1 for term in block.terms):
                 hints = block.terms
             tensor = tensor_of_parities(parities, block.variables)
-            self._known[key] = make_target(tensor, parities, hints, self.model)
-        return self._known[key]
+            self.known[key] = make_target(tensor, parities, hints, self.model)
+        return self.known[key]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tcountdb_compute.circuit.gates import CSDG, Gate, is_clifford, is_t_like, relabel
 from tcountdb_compute.circuit.pauli import Frame, Pauli, multiply
-from tcountdb_compute.cp.terms import Term, points_of
+from tcountdb_compute.cp.terms import Term, mapped, points_of
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import MAX_VARIABLES, Block, compatible
 from tcountdb_compute.phase.gadgets import Rebuilt, rebuild_block
@@ -18,7 +18,6 @@ from tcountdb_compute.phase.phase_circuit import POINT_WEIGHTS
 from tcountdb_compute.phase.plan import Piece, Plan
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
 from tcountdb_compute.verify.proof import Replacement, Step, Substitution
-from tcountdb_compute.waring.target import lift_terms
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class _PieceBuilder:
                 compatible(block, other, rotations.axes) for other in chosen
             ):
                 chosen.append(block)
-                changes.append(_change(block, lift_terms(candidate.embedding, terms)))
+                changes.append(_change(block, mapped(terms, candidate.embedding.basis)))
         return changes
 
     def _emit(self, gates: list[Gate]) -> None:

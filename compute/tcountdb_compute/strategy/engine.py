@@ -23,6 +23,8 @@ class Method(StrEnum):
     BILINEAR = "bilinear"
     GADGETS = "gadgets"
     ANNEAL = "anneal"
+    COMPOSE = "compose"
+    POOL = "pool"
 
 
 METHODS = {

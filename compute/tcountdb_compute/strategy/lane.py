@@ -8,6 +8,7 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.strategy.engine import Engine, Method, Turn
+from tcountdb_compute.strategy.stock import Compositions, Revisits, Stock, trimmed
 from tcountdb_compute.strategy.t_engines import Descents, FromToffolis, PolicyDriven
 from tcountdb_compute.strategy.toffoli_engines import (
     Annealing,
@@ -47,13 +48,21 @@ class Lane:
     policy: Policy
     seed: int
     seconds: float
+    stock: Stock = field(default_factory=Stock)
+    gathers: bool = False  # whether to keep a pool for later searches
     finder: Method | None = None
+    _pool: list[list[Term]] = field(default_factory=list)
     _idle_work: int = 0
     _seats: list[_Seat] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.cost = self.target.model.of_terms(self.best)
-        self._seats = _seats_for(self.target, self.method, self.policy)
+        self._seats = _seats_for(self.target, self.method, self.policy, self.stock)
+
+    def leavings(self) -> Stock:
+        """The pool and the path from which a later search can go on."""
+        paths = (seat.engine.path for seat in self._seats if isinstance(seat.engine, PolicyDriven))
+        return Stock([*self._pool, self.best], next(paths, []))
 
     @property
     def finished(self) -> bool:
@@ -86,14 +95,23 @@ class Lane:
         cost = self.target.model.of_terms(terms)
         if cost < self.cost:
             self.finder, self._idle_work = method, 0
+        if self.gathers:
+            self._pool = trimmed([*self._pool, terms], self.target.model)
         # Moving on to an equal cost keeps the kicks from always starting in one place.
         if cost <= self.cost:
             self.best, self.cost = terms, cost
 
 
-def _seats_for(target: Target, method: Method, policy: Policy) -> list[_Seat]:
+def _seats_for(target: Target, method: Method, policy: Policy, stock: Stock) -> list[_Seat]:
+    vartodd = PolicyDriven(stock.tuned or policy, stock.path)
     if method is not Method.AUTO:
-        return [_Seat(method, _alone(method, policy), 1)]
+        return [_Seat(method, vartodd if method is Method.VARTODD else _alone(method), 1)]
+    seats = _from_scratch(target, vartodd, 8 if stock.tuned else 1)
+    seats += [_Seat(Method.COMPOSE, Compositions(stock.composer), 12)] if stock.composer else []
+    return seats + ([_Seat(Method.POOL, Revisits(stock.pool), 4)] if stock.pool else [])
+
+
+def _from_scratch(target: Target, vartodd: PolicyDriven, its_share: int) -> list[_Seat]:
     if target.model is CostModel.TOFFOLI:
         seats = [
             _Seat(Method.SGE, Elimination(), 1),
@@ -112,13 +130,12 @@ def _seats_for(target: Target, method: Method, policy: Policy) -> list[_Seat]:
     if size > 20:
         seats.append(_Seat(Method.CP_TODD, FromToffolis(), 8 if is_dense else 1, wait))
     if 20 < size <= _MOST_FOR_POLICIES:
-        seats.append(_Seat(Method.VARTODD, PolicyDriven(policy), 1, wait))
+        seats.append(_Seat(Method.VARTODD, vartodd, its_share, wait))
     return seats
 
 
-def _alone(method: Method, policy: Policy) -> Engine:
+def _alone(method: Method) -> Engine:
     engines: dict[Method, Engine] = {
-        Method.VARTODD: PolicyDriven(policy),
         Method.CP_TODD: FromToffolis(),
         Method.BCO: BasisChanges(eliminates=False),
         Method.SGE: Elimination(),

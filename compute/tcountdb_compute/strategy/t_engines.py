@@ -1,17 +1,17 @@
 """The methods that lower the T-count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 from tcountdb_compute.cp.bilinear import find_bilinear
 from tcountdb_compute.cp.flip_search import FlipSearch
 from tcountdb_compute.cp.starts import completed, only_toffolis
 from tcountdb_compute.cp.symplectic import eliminate
-from tcountdb_compute.cp.terms import Term, expand, joined
+from tcountdb_compute.cp.terms import Term, expand, joined, split_toffolis
 from tcountdb_compute.strategy.engine import Method, Turn, Yield
 from tcountdb_compute.waring.attempt import Attempt, kicked, needs_windows, varied_attempt
 from tcountdb_compute.waring.policy import Policy
-from tcountdb_compute.waring.vartodd import VarTodd
+from tcountdb_compute.waring.vartodd import Path, VarTodd
 
 _KICKS: Final = 8  # in a row without a gain, for a start that has matched the best
 
@@ -52,6 +52,7 @@ class Descents:
 @dataclass
 class PolicyDriven:
     policy: Policy
+    path: Path = field(default_factory=list)  # to the best result, also of an earlier search
     _search: VarTodd | None = None
     _windows: Descents | None = None
 
@@ -62,8 +63,9 @@ class PolicyDriven:
             if needs_windows(start, target.dimension):
                 self._windows = self._windows or Descents(Method.TODD)
                 return self._windows.take(turn)
-            self._search = VarTodd(self.policy, target.dimension, start)
+            self._search = VarTodd(self.policy, target.dimension, start, self.path)
         work = self._search.step(turn.random, turn.deadline)
+        self.path = self._search.best_path
         return Yield(work, list(zip(self._search.best)))
 
 
@@ -72,7 +74,7 @@ class FromToffolis:
     """TODD from many CP decompositions (section 8 of the paper), which a flip search supplies."""
 
     _flips: FlipSearch | None = None
-    _others: tuple[Term, ...] = ()  # the T and CS gates, which the flips leave alone
+    _others: list[Term] = field(default_factory=list)  # T and CS gates, which flips leave alone
     _balance: int = 0  # the work spent on descents, less that on flips
     _attempt: Attempt | None = None
     _promising: list[int] | None = None
@@ -102,10 +104,8 @@ class FromToffolis:
         target = turn.target
         terms = completed(target.hints, target.parities, target.dimension)
         terms = only_toffolis(terms, target.dimension) if target.is_cubic else terms
-        self._others = tuple(term for term in terms if len(term) < 3)
-        toffolis = eliminate(
-            [term for term in terms if len(term) == 3], 1, turn.random, turn.deadline
-        )
+        toffolis, self._others = split_toffolis(terms)
+        toffolis = eliminate(toffolis, 1, turn.random, turn.deadline)
         form = find_bilinear(target.tensor(), turn.random) if target.is_cubic else None
         return FlipSearch(target.dimension, toffolis, form, toffolis, seeks_variety=True)
 

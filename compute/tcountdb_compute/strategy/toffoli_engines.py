@@ -10,7 +10,7 @@ from tcountdb_compute.cp.flip_search import FlipSearch
 from tcountdb_compute.cp.gadgets import find_gadgets
 from tcountdb_compute.cp.starts import only_toffolis, regrouped
 from tcountdb_compute.cp.symplectic import eliminate
-from tcountdb_compute.cp.terms import FACTORY_WEIGHTS, Term, cost_of, expand
+from tcountdb_compute.cp.terms import FACTORY_WEIGHTS, Term, cost_of, expand, split_toffolis
 from tcountdb_compute.strategy.engine import Turn, Yield
 from tcountdb_compute.waring.attempt import Attempt
 
@@ -18,17 +18,12 @@ _WIDEST_BEAM: Final = 1024
 _BEAM_WORK: Final = 150_000_000  # the most that one beam search of SGE may take
 
 
-def _split(terms: list[Term]) -> tuple[list[Term], list[Term]]:
-    """The CCZ gates, and the others."""
-    return [term for term in terms if len(term) == 3], [term for term in terms if len(term) < 3]
-
-
 def _cost(polynomial: Polynomial) -> int:
     return cost_of(polynomial.terms(), FACTORY_WEIGHTS)
 
 
 def _eliminated(terms: list[Term], width: int, turn: Turn) -> Yield:
-    toffolis, others = _split(terms)
+    toffolis, others = split_toffolis(terms)
     per_level = 8000 * (len(toffolis) + 1)
     width = max(1, min(width, _BEAM_WORK // (per_level * (len(toffolis) // 2 + 1))))
     reduced = eliminate(toffolis, width, turn.random, turn.deadline)
@@ -100,7 +95,7 @@ class Flips:
         search = self._search
         cost = cost_of((search.best or []) + self._others, FACTORY_WEIGHTS)
         if self.cubic and (search.start is None or cost_of(turn.best, FACTORY_WEIGHTS) < cost):
-            toffolis, self._others = _split(turn.best)
+            toffolis, self._others = split_toffolis(turn.best)
             if target.is_cubic and self._others:
                 toffolis, self._others = only_toffolis(turn.best, target.dimension), []
             search.restart_from(toffolis)

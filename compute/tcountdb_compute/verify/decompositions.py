@@ -3,11 +3,14 @@
 import hashlib
 
 import numpy as np
+from librt.vecs import vec
+from mypy_extensions import i64
 from numpy.typing import NDArray
 
 from tcountdb_compute.errors import CheckError
+from tcountdb_compute.gf2.matrix import BitMatrix, zeros
 from tcountdb_compute.gf2.span import rank
-from tcountdb_compute.gf2.vectors import combine, ones
+from tcountdb_compute.gf2.vectors import combine
 
 
 def check_hash(content_hash: str, dimension: int, entries: bytes) -> None:
@@ -19,18 +22,43 @@ def check_waring(dimension: int, entries: bytes, parities: list[int]) -> None:
     """Require the cubes of the parities to sum to the tensor, given as sorted monomials."""
     if any(parity >> dimension for parity in parities):
         raise CheckError("a parity is wider than the tensor")
-    # For i <= j, the k at which (i, j, k) is a monomial.
-    difference: dict[int, int] = {}
-    for i, j, k in _triples(dimension, entries).tolist():
-        difference[i * dimension + j] = difference.get(i * dimension + j, 0) ^ (1 << k)
-    for parity in parities:
-        support = ones(parity)
-        for place, j in enumerate(support):
-            above = parity >> (j + 1) << (j + 1)
-            for index in range(place + 1):
-                key = support[index] * dimension + j
-                difference[key] = difference.get(key, 0) ^ above ^ (1 << j if index == place else 0)
-    if any(difference.values()):
+    triples = _triples(dimension, entries).astype(np.int64)
+    i, j, k = triples.T
+    if not ((i <= j) & ((j < k) | (i == k) & (j == k))).all() or (i[1:] < i[:-1]).any():
+        raise CheckError("the tensor's entries are not sorted monomials")
+    flat = vec[i64](triples.ravel())
+    rows = BitMatrix(len(parities), dimension)
+    for index, parity in enumerate(parities):
+        rows.load(index, parity)
+    # Row j of the slab for i has, at each k that makes a monomial, the difference at (i, j, k).
+    slab, support = BitMatrix(dimension, dimension), zeros(dimension + 1)
+    size: i64 = dimension
+    count: i64 = len(parities)
+    place: i64 = 0
+    for first in range(size):
+        while place < len(flat) and flat[place] == first:
+            slab.flip(flat[place + 1], flat[place + 2])
+            place += 3
+        for row in range(count):
+            if rows.get(row, first):
+                _add_square(slab, rows, row, support)
+                rows.flip(row, first)
+        for second in range(first, size):
+            _require_zero(slab, second, second if second == first else second + 1, support)
+        slab.clear_rows(first, size - first)
+
+
+def _add_square(slab: BitMatrix, rows: BitMatrix, row: i64, support: vec[i64]) -> None:
+    stride = rows.stride
+    for index in range(rows.list_ones(row, support)):
+        second = support[index]
+        for word in range(second >> 6, stride):
+            slab.data[second * stride + word] ^= rows.data[row * stride + word]
+
+
+def _require_zero(slab: BitMatrix, row: i64, start: i64, support: vec[i64]) -> None:
+    count = slab.list_ones(row, support)
+    if count and support[count - 1] >= start:
         raise CheckError("the parities do not sum to the tensor")
 
 

@@ -1,14 +1,17 @@
 """A tensor to decompose, in the form under which it is stored."""
 
-import hashlib
 from dataclasses import dataclass
-
-import numpy as np
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.starts import completed
 from tcountdb_compute.cp.terms import Term, cleaned
-from tcountdb_compute.waring.tensor import Embedding, SignatureTensor, compress, tensor_of_entries
+from tcountdb_compute.waring.tensor import (
+    Embedding,
+    SignatureTensor,
+    compress,
+    hash_of_entries,
+    tensor_of_bytes,
+)
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,7 @@ class Target:
     start: list[Term]
 
     def tensor(self) -> SignatureTensor:
-        triples = np.frombuffer(self.entries, dtype="<u2").reshape(-1, 3).tolist()
-        return tensor_of_entries([(i, j, k) for i, j, k in triples], self.dimension)
+        return tensor_of_bytes(self.entries, self.dimension)
 
 
 def make_target(
@@ -40,7 +42,7 @@ def make_target(
     """The target of a tensor that the parities decompose, and the way back from it."""
     small, embedding = compress(tensor)
     entries = small.to_bytes()
-    content_hash = hashlib.sha256(small.dimension.to_bytes(4, "little") + entries).hexdigest()
+    content_hash = hash_of_entries(small.dimension, entries)
     parities = embedding.project(parities)
     hints = cleaned([tuple(embedding.images(list(term))) for term in hints])
     start: list[Term]
@@ -53,7 +55,3 @@ def make_target(
         content_hash, small.dimension, entries, is_cubic, model, bound, parities, hints, start
     )
     return target, embedding
-
-
-def lift_terms(embedding: Embedding, terms: list[Term]) -> list[Term]:
-    return [tuple(embedding.lift(list(term))) for term in terms]

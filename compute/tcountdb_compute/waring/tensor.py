@@ -1,5 +1,6 @@
 """Signature tensors: S[i][j][k] is the sum over the parities a of a_i a_j a_k, modulo 2."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,21 @@ class SignatureTensor:
     def to_bytes(self) -> bytes:
         """The entries as little-endian 16-bit triples."""
         return np.array(self.entries(), dtype="<u2").tobytes()
+
+    def hash(self) -> str:
+        return hash_of_entries(self.dimension, self.to_bytes())
+
+    def contraction(self, direction: int) -> list[int]:
+        """The rows of S(direction, ., .)."""
+        rows = [0] * self.dimension
+        chosen = [bool(direction >> index & 1) for index in range(self.dimension)]
+        for key, fibre in self.fibres.items():
+            i, j = key // self.dimension, key % self.dimension
+            if chosen[i]:
+                rows[j] ^= fibre
+            if chosen[j] and i != j:
+                rows[i] ^= fibre
+        return rows
 
     def support(self) -> Span:
         """The directions that the tensor uses: the span of its fibres."""
@@ -69,6 +85,10 @@ class SignatureTensor:
         return quadratic + (2 * rest + 2) // 3 if quadratic else 2 * ((rest + 2) // 3)
 
 
+def hash_of_entries(dimension: int, entries: bytes) -> str:
+    return hashlib.sha256(dimension.to_bytes(4, "little") + entries).hexdigest()
+
+
 def tensor_of_parities(parities: list[int], dimension: int) -> SignatureTensor:
     fibres: dict[int, int] = {}
     for parity in parities:
@@ -97,6 +117,11 @@ def tensor_of_entries(entries: list[Entry], dimension: int) -> SignatureTensor:
             key = i * dimension + j
             fibres[key] = fibres.get(key, 0) ^ (1 << k)
     return SignatureTensor(dimension, {key: fibre for key, fibre in fibres.items() if fibre})
+
+
+def tensor_of_bytes(entries: bytes, dimension: int) -> SignatureTensor:
+    triples = np.frombuffer(entries, dtype="<u2").reshape(-1, 3).tolist()
+    return tensor_of_entries([(i, j, k) for i, j, k in triples], dimension)
 
 
 @dataclass(frozen=True)

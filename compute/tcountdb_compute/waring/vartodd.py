@@ -33,6 +33,10 @@ class VarTodd:
     def best(self) -> list[int]:
         return self.best_path[-1] if self.best_path else self.start
 
+    @property
+    def is_between_runs(self) -> bool:
+        return not self._beam
+
     def step(self, random: Random, deadline: float) -> int:
         """Returns the work done."""
         self._beam = self._beam or [self._restart(random)]

@@ -12,6 +12,8 @@ Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
   OUT_OF_RANGE      the input exceeds a limit of the server, which the message names
   NOT_FOUND         no record has that name
+  FAILED_PRECONDITION  a submitted witness did not pass the check
+  UNIMPLEMENTED     the server lacks an optional package, which the message names
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed
 """
@@ -151,9 +153,13 @@ class _BoundArgumentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BoundAr
     """It is the denominator exponent of the 3 x 3 minors of the image in SO(6)."""
     BOUND_ARGUMENT_SEARCH: _BoundArgument.ValueType  # 3
     """A search has ruled out all cheaper ones."""
+    BOUND_ARGUMENT_RANKS: _BoundArgument.ValueType  # 4
+    """It follows from the ranks of the tensor and of its quadratic part."""
+    BOUND_ARGUMENT_SAT: _BoundArgument.ValueType  # 5
+    """A SAT solver found that the tensor has no shorter decomposition."""
 
 class BoundArgument(_BoundArgument, metaclass=_BoundArgumentEnumTypeWrapper):
-    """Why no circuit is cheaper than a lower bound."""
+    """Why nothing is cheaper than a lower bound."""
 
 BOUND_ARGUMENT_UNSPECIFIED: BoundArgument.ValueType  # 0
 BOUND_ARGUMENT_TABLE: BoundArgument.ValueType  # 1
@@ -162,6 +168,10 @@ BOUND_ARGUMENT_MINORS: BoundArgument.ValueType  # 2
 """It is the denominator exponent of the 3 x 3 minors of the image in SO(6)."""
 BOUND_ARGUMENT_SEARCH: BoundArgument.ValueType  # 3
 """A search has ruled out all cheaper ones."""
+BOUND_ARGUMENT_RANKS: BoundArgument.ValueType  # 4
+"""It follows from the ranks of the tensor and of its quadratic part."""
+BOUND_ARGUMENT_SAT: BoundArgument.ValueType  # 5
+"""A SAT solver found that the tensor has no shorter decomposition."""
 Global___BoundArgument: _TypeAlias = BoundArgument  # noqa: Y015
 
 class _RecordKind:
@@ -173,13 +183,50 @@ class _RecordKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RecordKind
     RECORD_KIND_UNSPECIFIED: _RecordKind.ValueType  # 0
     RECORD_KIND_CIRCUIT: _RecordKind.ValueType  # 1
     RECORD_KIND_TENSOR: _RecordKind.ValueType  # 2
+    RECORD_KIND_BENCHMARK: _RecordKind.ValueType  # 3
+    """An entry of the catalogue. Its results are decompositions of its tensors."""
 
 class RecordKind(_RecordKind, metaclass=_RecordKindEnumTypeWrapper): ...
 
 RECORD_KIND_UNSPECIFIED: RecordKind.ValueType  # 0
 RECORD_KIND_CIRCUIT: RecordKind.ValueType  # 1
 RECORD_KIND_TENSOR: RecordKind.ValueType  # 2
+RECORD_KIND_BENCHMARK: RecordKind.ValueType  # 3
+"""An entry of the catalogue. Its results are decompositions of its tensors."""
 Global___RecordKind: _TypeAlias = RecordKind  # noqa: Y015
+
+class _Standing:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _StandingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Standing.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    STANDING_UNSPECIFIED: _Standing.ValueType  # 0
+    STANDING_RECORD: _Standing.ValueType  # 1
+    """Verified, and cheaper than all that were stored for its tensor or circuit."""
+    STANDING_KEPT: _Standing.ValueType  # 2
+    """Verified, and stored behind the record."""
+    STANDING_REPEAT: _Standing.ValueType  # 3
+    """Verified, and there already."""
+    STANDING_REFUSED: _Standing.ValueType  # 4
+    """It failed a check."""
+    STANDING_SKIPPED: _Standing.ValueType  # 5
+    """It is nothing that the server can check."""
+
+class Standing(_Standing, metaclass=_StandingEnumTypeWrapper): ...
+
+STANDING_UNSPECIFIED: Standing.ValueType  # 0
+STANDING_RECORD: Standing.ValueType  # 1
+"""Verified, and cheaper than all that were stored for its tensor or circuit."""
+STANDING_KEPT: Standing.ValueType  # 2
+"""Verified, and stored behind the record."""
+STANDING_REPEAT: Standing.ValueType  # 3
+"""Verified, and there already."""
+STANDING_REFUSED: Standing.ValueType  # 4
+"""It failed a check."""
+STANDING_SKIPPED: Standing.ValueType  # 5
+"""It is nothing that the server can check."""
+Global___Standing: _TypeAlias = Standing  # noqa: Y015
 
 @_typing.final
 class File(_message.Message):
@@ -191,7 +238,7 @@ class File(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     content: _builtins.bytes
     name: _builtins.str
-    """The file's name without its folder, or empty. It prefixes error messages, and its stem names
+    """The file's name, or empty. It prefixes error messages, and its stem names
     the result in Best. The format is recognised from the content.
     """
     def __init__(
@@ -559,10 +606,12 @@ class DecompositionResult(_message.Message):
     TERMS_FIELD_NUMBER: _builtins.int
     TARGET_FIELD_NUMBER: _builtins.int
     DIMENSION_FIELD_NUMBER: _builtins.int
+    ARGUMENT_FIELD_NUMBER: _builtins.int
     target: _builtins.str
     """The content hash of the tensor with its unused directions removed."""
     dimension: _builtins.int
     """The number of directions that the tensor uses."""
+    argument: Global___BoundArgument.ValueType
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
@@ -583,10 +632,11 @@ class DecompositionResult(_message.Message):
         terms: Global___BitMatrix | None = ...,
         target: _builtins.str = ...,
         dimension: _builtins.int = ...,
+        argument: Global___BoundArgument.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "parities", b"parities", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "dimension", b"dimension", "parities", b"parities", "target", b"target", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["argument", b"argument", "counts", b"counts", "dimension", b"dimension", "parities", b"parities", "target", b"target", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["parities", "terms"]  # noqa: Y015
     _WhichOneofArgType_witness: _TypeAlias = _typing.Literal["witness", b"witness"]  # noqa: Y015
@@ -1007,14 +1057,16 @@ class BestRequest(_message.Message):
     WITH_WITNESS_FIELD_NUMBER: _builtins.int
     OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """A name in any letter case, or at least eight leading digits of a content hash. Empty lists
-    the best record of every named circuit and tensor.
+    """A benchmark or an input in any letter case, or at least eight leading digits of a content hash.
+    Empty lists the best record of each.
     """
     cost: Global___CostModel.ValueType
     with_witness: _builtins.bool
     """With a name: also return the witness of the best record."""
     output_format: Global___CircuitFormat.ValueType
-    """The format of a witness that is a circuit; that of the input if unspecified."""
+    """If specified, the witness is a circuit in this format. If not, a circuit's witness has the
+    format of its input, and that of a tensor or a benchmark is a matrix.
+    """
     def __init__(
         self,
         *,
@@ -1032,6 +1084,35 @@ class BestRequest(_message.Message):
 Global___BestRequest: _TypeAlias = BestRequest  # noqa: Y015
 
 @_typing.final
+class Reported(_message.Message):
+    """A count that a paper gives. The server has not checked it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNT_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
+    count: _builtins.int
+    """T gates, or under COST_MODEL_TOFFOLI Toffolis."""
+    source: _builtins.str
+    note: _builtins.str
+    """Why the count cannot be compared as it stands, or empty."""
+    def __init__(
+        self,
+        *,
+        count: _builtins.int = ...,
+        source: _builtins.str = ...,
+        note: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "note", b"note", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Reported: _TypeAlias = Reported  # noqa: Y015
+
+@_typing.final
 class Record(_message.Message):
     """One stored result."""
 
@@ -1045,6 +1126,9 @@ class Record(_message.Message):
     ANCILLAS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     FOUND_FIELD_NUMBER: _builtins.int
+    CREDIT_FIELD_NUMBER: _builtins.int
+    ARGUMENT_FIELD_NUMBER: _builtins.int
+    REPORTED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     kind: Global___RecordKind.ValueType
     hash: _builtins.str
@@ -1054,10 +1138,18 @@ class Record(_message.Message):
     ancillas: _builtins.int
     method: _builtins.str
     """The method that found it."""
+    credit: _builtins.str
+    """Who found it. This is a user's text."""
+    argument: Global___BoundArgument.ValueType
+    """Unspecified for a circuit."""
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
     def found(self) -> _timestamp_pb2.Timestamp: ...
+    @_builtins.property
+    def reported(self) -> Global___Reported:
+        """The best published count of a benchmark, if there is one."""
+
     def __init__(
         self,
         *,
@@ -1069,10 +1161,13 @@ class Record(_message.Message):
         ancillas: _builtins.int = ...,
         method: _builtins.str = ...,
         found: _timestamp_pb2.Timestamp | None = ...,
+        credit: _builtins.str = ...,
+        argument: Global___BoundArgument.ValueType = ...,
+        reported: Global___Reported | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "found", b"found"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "found", b"found", "reported", b"reported"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "counts", b"counts", "found", b"found", "hash", b"hash", "kind", b"kind", "method", b"method", "name", b"name", "qubits", b"qubits"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "argument", b"argument", "counts", b"counts", "credit", b"credit", "found", b"found", "hash", b"hash", "kind", b"kind", "method", b"method", "name", b"name", "qubits", b"qubits", "reported", b"reported"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1086,11 +1181,14 @@ class BestResponse(_message.Message):
     CIRCUIT_FIELD_NUMBER: _builtins.int
     PARITIES_FIELD_NUMBER: _builtins.int
     TERMS_FIELD_NUMBER: _builtins.int
+    CLAIMS_FIELD_NUMBER: _builtins.int
+    ALIASES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[Global___Record]:
-        """Without a name, one record for each named input, by name. With a name, all results for the
-        input that last came under that name, best first.
+        """Without a name, one record for each benchmark and then for each input. With a name, all its
+        results, best first.
         """
 
     @_builtins.property
@@ -1099,6 +1197,16 @@ class BestResponse(_message.Message):
 
     @_builtins.property
     def terms(self) -> Global___BitMatrix: ...
+    @_builtins.property
+    def claims(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reported]:
+        """With the name of a benchmark: all published counts, and its other names."""
+
+    @_builtins.property
+    def aliases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Remarks on the witness, one line each."""
+
     def __init__(
         self,
         *,
@@ -1106,16 +1214,488 @@ class BestResponse(_message.Message):
         circuit: _builtins.str = ...,
         parities: Global___BitMatrix | None = ...,
         terms: Global___BitMatrix | None = ...,
+        claims: _abc.Iterable[Global___Reported] | None = ...,
+        aliases: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "parities", b"parities", "records", b"records", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aliases", b"aliases", "circuit", b"circuit", "claims", b"claims", "parities", b"parities", "records", b"records", "terms", b"terms", "warnings", b"warnings", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["circuit", "parities", "terms"]  # noqa: Y015
     _WhichOneofArgType_witness: _TypeAlias = _typing.Literal["witness", b"witness"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_witness) -> _WhichOneofReturnType_witness | None: ...
 
 Global___BestResponse: _TypeAlias = BestResponse  # noqa: Y015
+
+@_typing.final
+class GenerateRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    POLYNOMIAL_FIELD_NUMBER: _builtins.int
+    OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """gf2^P_mult, tof_N, barenco_tof_N, cuccaro_adder_nN, hamming_weight_nN or unary_iteration_nN."""
+    polynomial: _builtins.str
+    """For a multiplier, an irreducible polynomial such as "x^4+x+1" or "0x13". By default the least."""
+    output_format: Global___CircuitFormat.ValueType
+    """OpenQASM 2 if unspecified."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        polynomial: _builtins.str = ...,
+        output_format: Global___CircuitFormat.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "output_format", b"output_format", "polynomial", b"polynomial"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GenerateRequest: _TypeAlias = GenerateRequest  # noqa: Y015
+
+@_typing.final
+class GenerateResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CIRCUIT_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    QUBITS_FIELD_NUMBER: _builtins.int
+    TOFFOLI_COUNT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The usual spelling."""
+    circuit: _builtins.str
+    format: Global___CircuitFormat.ValueType
+    qubits: _builtins.int
+    toffoli_count: _builtins.int
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        circuit: _builtins.str = ...,
+        format: Global___CircuitFormat.ValueType = ...,
+        qubits: _builtins.int = ...,
+        toffoli_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "format", b"format", "name", b"name", "qubits", b"qubits", "toffoli_count", b"toffoli_count"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GenerateResponse: _TypeAlias = GenerateResponse  # noqa: Y015
+
+@_typing.final
+class SubmitRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WITNESS_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    TENSOR_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    CREDIT_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    TENSOR_LAYOUT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The benchmark or input that it must decompose, or a new name. By default the file's stem."""
+    cost: Global___CostModel.ValueType
+    """If unspecified, an array of three axes is in Toffolis and anything else in T gates."""
+    credit: _builtins.str
+    """Who found it, in at most 500 characters."""
+    layout: Global___TensorLayout.ValueType
+    """Rows or columns, for a parity matrix."""
+    tensor_layout: Global___TensorLayout.ValueType
+    @_builtins.property
+    def witness(self) -> Global___File:
+        """A .npy file as Decompose's witness makes it, or a circuit with one tensor."""
+
+    @_builtins.property
+    def tensor(self) -> Global___File:
+        """If present, the witness must decompose this tensor, in the same coordinates."""
+
+    def __init__(
+        self,
+        *,
+        witness: Global___File | None = ...,
+        name: _builtins.str = ...,
+        tensor: Global___File | None = ...,
+        cost: Global___CostModel.ValueType = ...,
+        credit: _builtins.str = ...,
+        layout: Global___TensorLayout.ValueType = ...,
+        tensor_layout: Global___TensorLayout.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["tensor", b"tensor", "witness", b"witness"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "credit", b"credit", "layout", b"layout", "name", b"name", "tensor", b"tensor", "tensor_layout", b"tensor_layout", "witness", b"witness"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SubmitRequest: _TypeAlias = SubmitRequest  # noqa: Y015
+
+@_typing.final
+class SubmitResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SubmitResponse: _TypeAlias = SubmitResponse  # noqa: Y015
+
+@_typing.final
+class Outcome(_message.Message):
+    """What became of one result that a user brought."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    STANDING_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    COST_MODEL_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    subject: _builtins.str
+    """Which part of the file it is, or empty for all of it."""
+    standing: Global___Standing.ValueType
+    name: _builtins.str
+    """What it is a result for. Benchmarks that share a tensor are joined by commas."""
+    cost_model: Global___CostModel.ValueType
+    """Unspecified unless it was verified."""
+    cost: _builtins.int
+    """The T-count or the factory cost."""
+    reason: _builtins.str
+    """Why it was refused or skipped."""
+    def __init__(
+        self,
+        *,
+        subject: _builtins.str = ...,
+        standing: Global___Standing.ValueType = ...,
+        name: _builtins.str = ...,
+        cost_model: Global___CostModel.ValueType = ...,
+        cost: _builtins.int = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "cost_model", b"cost_model", "name", b"name", "reason", b"reason", "standing", b"standing", "subject", b"subject"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
+
+@_typing.final
+class ImportRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILE_FIELD_NUMBER: _builtins.int
+    COMPANIONS_FIELD_NUMBER: _builtins.int
+    CREDIT_FIELD_NUMBER: _builtins.int
+    credit: _builtins.str
+    """For a published file, in place of its authors."""
+    @_builtins.property
+    def file(self) -> Global___File:
+        """An export, or a file of polytof, AlphaTensor-Quantum or VarTODD under its published name."""
+
+    @_builtins.property
+    def companions(self) -> _containers.RepeatedCompositeFieldContainer[Global___File]:
+        """For polytof's ID-COUNT.npy, the files named "tensors/ID.npy" and "transform/ID.npy"."""
+
+    def __init__(
+        self,
+        *,
+        file: Global___File | None = ...,
+        companions: _abc.Iterable[Global___File] | None = ...,
+        credit: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["file", b"file"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["companions", b"companions", "credit", b"credit", "file", b"file"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImportRequest: _TypeAlias = ImportRequest  # noqa: Y015
+
+@_typing.final
+class ImportResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcomes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
+    def __init__(
+        self,
+        *,
+        outcomes: _abc.Iterable[Global___Outcome] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImportResponse: _TypeAlias = ImportResponse  # noqa: Y015
+
+@_typing.final
+class ExportRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExportRequest: _TypeAlias = ExportRequest  # noqa: Y015
+
+@_typing.final
+class ExportResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTENT_FIELD_NUMBER: _builtins.int
+    DECOMPOSITIONS_FIELD_NUMBER: _builtins.int
+    CIRCUITS_FIELD_NUMBER: _builtins.int
+    content: _builtins.bytes
+    """JSON lines; the first states the version."""
+    decompositions: _builtins.int
+    """How many of each it holds."""
+    circuits: _builtins.int
+    def __init__(
+        self,
+        *,
+        content: _builtins.bytes = ...,
+        decompositions: _builtins.int = ...,
+        circuits: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "content", b"content", "decompositions", b"decompositions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExportResponse: _TypeAlias = ExportResponse  # noqa: Y015
+
+@_typing.final
+class GrowRecordsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAMES_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    CREDIT_FIELD_NUMBER: _builtins.int
+    credit: _builtins.str
+    """Stored with what is found."""
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """As in BestRequest."""
+
+    @_builtins.property
+    def search(self) -> Global___SearchOptions:
+        """The names share its seconds. It cannot be fresh."""
+
+    def __init__(
+        self,
+        *,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+        search: Global___SearchOptions | None = ...,
+        credit: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["credit", b"credit", "names", b"names", "search", b"search"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowRecordsRequest: _TypeAlias = GrowRecordsRequest  # noqa: Y015
+
+@_typing.final
+class GrowRecordsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def result(self) -> Global___GrownRecords: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___Progress | None = ...,
+        result: Global___GrownRecords | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
+
+Global___GrowRecordsResponse: _TypeAlias = GrowRecordsResponse  # noqa: Y015
+
+@_typing.final
+class GrownRecords(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORDS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[Global___GrownRecord]:
+        """One for each name, and for a circuit one for each of its tensors."""
+
+    def __init__(
+        self,
+        *,
+        records: _abc.Iterable[Global___GrownRecord] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["records", b"records"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrownRecords: _TypeAlias = GrownRecords  # noqa: Y015
+
+@_typing.final
+class GrownRecord(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    COST_BEFORE_FIELD_NUMBER: _builtins.int
+    cost_before: _builtins.int
+    """The T-count or the factory cost before the call."""
+    @_builtins.property
+    def record(self) -> Global___Record: ...
+    def __init__(
+        self,
+        *,
+        record: Global___Record | None = ...,
+        cost_before: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["record", b"record"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_before", b"cost_before", "record", b"record"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrownRecord: _TypeAlias = GrownRecord  # noqa: Y015
+
+@_typing.final
+class TuneRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """As in BestRequest. Of a circuit's tensors the largest is taken."""
+    seconds: _builtins.float
+    """10 if absent."""
+    seed: _builtins.int
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        seconds: _builtins.float | None = ...,
+        seed: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "name", b"name", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
+
+Global___TuneRequest: _TypeAlias = TuneRequest  # noqa: Y015
+
+@_typing.final
+class TuneResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def result(self) -> Global___TunedPolicy: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___Progress | None = ...,
+        result: Global___TunedPolicy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
+
+Global___TuneResponse: _TypeAlias = TuneResponse  # noqa: Y015
+
+@_typing.final
+class TunedPolicy(_message.Message):
+    """A run's fitness is its last T-count plus the share of ones in its parities. Lower is better."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TARGET_FIELD_NUMBER: _builtins.int
+    POLICY_FIELD_NUMBER: _builtins.int
+    STORED_FIELD_NUMBER: _builtins.int
+    TRIALS_FIELD_NUMBER: _builtins.int
+    COMPARISONS_FIELD_NUMBER: _builtins.int
+    FITNESS_FIELD_NUMBER: _builtins.int
+    FITNESS_BEFORE_FIELD_NUMBER: _builtins.int
+    T_COUNT_FIELD_NUMBER: _builtins.int
+    target: _builtins.str
+    """The hash of the tensor."""
+    policy: _builtins.str
+    """The policy that is now in use for it, as the content of a policy file."""
+    stored: _builtins.bool
+    """Whether the tuned policy did no worse than the one before, and so was stored."""
+    trials: _builtins.int
+    """How many policies were tried."""
+    comparisons: _builtins.int
+    """The mean fitness of the tuned policy and of the one before, over this many runs of each."""
+    fitness: _builtins.float
+    fitness_before: _builtins.float
+    t_count: _builtins.int
+    """The lowest that any run reached. It was checked and stored."""
+    def __init__(
+        self,
+        *,
+        target: _builtins.str = ...,
+        policy: _builtins.str = ...,
+        stored: _builtins.bool = ...,
+        trials: _builtins.int = ...,
+        comparisons: _builtins.int = ...,
+        fitness: _builtins.float = ...,
+        fitness_before: _builtins.float = ...,
+        t_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparisons", b"comparisons", "fitness", b"fitness", "fitness_before", b"fitness_before", "policy", b"policy", "stored", b"stored", "t_count", b"t_count", "target", b"target", "trials", b"trials"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TunedPolicy: _TypeAlias = TunedPolicy  # noqa: Y015
 
 @_typing.final
 class VerifyRequest(_message.Message):

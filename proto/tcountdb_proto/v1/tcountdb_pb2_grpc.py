@@ -64,6 +64,36 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestResponse.FromString,
                 _registered_method=True)
+        self.Generate = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Generate',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateResponse.FromString,
+                _registered_method=True)
+        self.Submit = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Submit',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitResponse.FromString,
+                _registered_method=True)
+        self.Import = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Import',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportResponse.FromString,
+                _registered_method=True)
+        self.Export = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Export',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.FromString,
+                _registered_method=True)
+        self.GrowRecords = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/GrowRecords',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsResponse.FromString,
+                _registered_method=True)
+        self.Tune = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/Tune',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.FromString,
+                _registered_method=True)
         self.Verify = channel.unary_unary(
                 '/tcountdb.v1.TCountDB/Verify',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyRequest.SerializeToString,
@@ -123,7 +153,50 @@ class TCountDBServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Best(self, request, context):
-        """Lists the best stored results, or gives those of one name.
+        """Lists the records of benchmarks and inputs, or gives all results of one name.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Generate(self, request, context):
+        """Builds a circuit of one of the benchmark families.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Submit(self, request, context):
+        """Checks a decomposition and stores it. It becomes the record only if it is cheaper.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Import(self, request, context):
+        """Checks and stores what a published file or an export holds.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Export(self, request, context):
+        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GrowRecords(self, request, context):
+        """Searches for better records, from where earlier calls left off. The stream holds progress,
+        with the name as its stage, and ends with one result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Tune(self, request, context):
+        """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -182,6 +255,36 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.Best,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestResponse.SerializeToString,
+            ),
+            'Generate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Generate,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateResponse.SerializeToString,
+            ),
+            'Submit': grpc.unary_unary_rpc_method_handler(
+                    servicer.Submit,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitResponse.SerializeToString,
+            ),
+            'Import': grpc.unary_unary_rpc_method_handler(
+                    servicer.Import,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportResponse.SerializeToString,
+            ),
+            'Export': grpc.unary_unary_rpc_method_handler(
+                    servicer.Export,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.SerializeToString,
+            ),
+            'GrowRecords': grpc.unary_stream_rpc_method_handler(
+                    servicer.GrowRecords,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsResponse.SerializeToString,
+            ),
+            'Tune': grpc.unary_stream_rpc_method_handler(
+                    servicer.Tune,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.SerializeToString,
             ),
             'Verify': grpc.unary_unary_rpc_method_handler(
                     servicer.Verify,
@@ -361,6 +464,168 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/Best',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Generate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Generate',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GenerateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Submit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Submit',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.SubmitResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Import(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Import',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Export(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Export',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GrowRecords(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/GrowRecords',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Tune(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Tune',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -12,6 +12,8 @@ Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
   OUT_OF_RANGE      the input exceeds a limit of the server, which the message names
   NOT_FOUND         no record has that name
+  FAILED_PRECONDITION  a submitted witness did not pass the check
+  UNIMPLEMENTED     the server lacks an optional package, which the message names
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed
 """
@@ -61,7 +63,21 @@ class TCountDBStub:
     that is cut short, in any way, is continued by the next.
     """
     Best: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]
-    """Lists the best stored results, or gives those of one name."""
+    """Lists the records of benchmarks and inputs, or gives all results of one name."""
+    Generate: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.GenerateRequest, _tcountdb_pb2.GenerateResponse]
+    """Builds a circuit of one of the benchmark families."""
+    Submit: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.SubmitRequest, _tcountdb_pb2.SubmitResponse]
+    """Checks a decomposition and stores it. It becomes the record only if it is cheaper."""
+    Import: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.ImportRequest, _tcountdb_pb2.ImportResponse]
+    """Checks and stores what a published file or an export holds."""
+    Export: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.ExportRequest, _tcountdb_pb2.ExportResponse]
+    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+    GrowRecords: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.GrowRecordsRequest, _tcountdb_pb2.GrowRecordsResponse]
+    """Searches for better records, from where earlier calls left off. The stream holds progress,
+    with the name as its stage, and ends with one result.
+    """
+    Tune: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.TuneRequest, _tcountdb_pb2.TuneResponse]
+    """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
     Verify: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]
     """Replays every stored proof."""
     Status: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.StatusRequest, _tcountdb_pb2.StatusResponse]
@@ -89,7 +105,21 @@ class TCountDBAsyncStub(TCountDBStub):
     that is cut short, in any way, is continued by the next.
     """
     Best: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]  # type: ignore[assignment]
-    """Lists the best stored results, or gives those of one name."""
+    """Lists the records of benchmarks and inputs, or gives all results of one name."""
+    Generate: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.GenerateRequest, _tcountdb_pb2.GenerateResponse]  # type: ignore[assignment]
+    """Builds a circuit of one of the benchmark families."""
+    Submit: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.SubmitRequest, _tcountdb_pb2.SubmitResponse]  # type: ignore[assignment]
+    """Checks a decomposition and stores it. It becomes the record only if it is cheaper."""
+    Import: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.ImportRequest, _tcountdb_pb2.ImportResponse]  # type: ignore[assignment]
+    """Checks and stores what a published file or an export holds."""
+    Export: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.ExportRequest, _tcountdb_pb2.ExportResponse]  # type: ignore[assignment]
+    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+    GrowRecords: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.GrowRecordsRequest, _tcountdb_pb2.GrowRecordsResponse]  # type: ignore[assignment]
+    """Searches for better records, from where earlier calls left off. The stream holds progress,
+    with the name as its stage, and ends with one result.
+    """
+    Tune: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.TuneRequest, _tcountdb_pb2.TuneResponse]  # type: ignore[assignment]
+    """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
     Verify: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]  # type: ignore[assignment]
     """Replays every stored proof."""
     Status: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.StatusRequest, _tcountdb_pb2.StatusResponse]  # type: ignore[assignment]
@@ -150,7 +180,57 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         request: _tcountdb_pb2.BestRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_tcountdb_pb2.BestResponse, _abc.Awaitable[_tcountdb_pb2.BestResponse]]:
-        """Lists the best stored results, or gives those of one name."""
+        """Lists the records of benchmarks and inputs, or gives all results of one name."""
+
+    @_abc_1.abstractmethod
+    def Generate(
+        self,
+        request: _tcountdb_pb2.GenerateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.GenerateResponse, _abc.Awaitable[_tcountdb_pb2.GenerateResponse]]:
+        """Builds a circuit of one of the benchmark families."""
+
+    @_abc_1.abstractmethod
+    def Submit(
+        self,
+        request: _tcountdb_pb2.SubmitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.SubmitResponse, _abc.Awaitable[_tcountdb_pb2.SubmitResponse]]:
+        """Checks a decomposition and stores it. It becomes the record only if it is cheaper."""
+
+    @_abc_1.abstractmethod
+    def Import(
+        self,
+        request: _tcountdb_pb2.ImportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.ImportResponse, _abc.Awaitable[_tcountdb_pb2.ImportResponse]]:
+        """Checks and stores what a published file or an export holds."""
+
+    @_abc_1.abstractmethod
+    def Export(
+        self,
+        request: _tcountdb_pb2.ExportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.ExportResponse, _abc.Awaitable[_tcountdb_pb2.ExportResponse]]:
+        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+
+    @_abc_1.abstractmethod
+    def GrowRecords(
+        self,
+        request: _tcountdb_pb2.GrowRecordsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.GrowRecordsResponse], _abc.AsyncIterator[_tcountdb_pb2.GrowRecordsResponse]]:
+        """Searches for better records, from where earlier calls left off. The stream holds progress,
+        with the name as its stage, and ends with one result.
+        """
+
+    @_abc_1.abstractmethod
+    def Tune(
+        self,
+        request: _tcountdb_pb2.TuneRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.TuneResponse], _abc.AsyncIterator[_tcountdb_pb2.TuneResponse]]:
+        """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
 
     @_abc_1.abstractmethod
     def Verify(

@@ -7,13 +7,14 @@ from tcountdb_compute.circuit.lowering import conditional_census, exact_body, lo
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.circuit.program import Program
 from tcountdb_compute.circuit.raising import as_circuit
+from tcountdb_compute.circuit.renumbering import renumbered, restored
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.phase.pairs import group_by_pairs, improvable
-from tcountdb_compute.phase.plan import Order, Plan, plan_round
+from tcountdb_compute.phase.plan import Order, Plan, plan_round, whole_targets
 from tcountdb_compute.phase.rebuild import rebuild
 from tcountdb_compute.verify.circuits import CircuitClaim, check_claim, establish, input_hash
 from tcountdb_compute.verify.proof import CircuitProof, Step, read_proof
@@ -41,14 +42,18 @@ class Draft:
 
 @dataclass(frozen=True)
 class Source:
-    """A request's circuit. `fixed` is the census of its conditional gates, which never change."""
+    """A request's circuit. `fixed` is the census of its conditional gates, which never change.
+
+    Its draft has the wires in use, in the order of their first use. `qubits` counts all.
+    """
 
     hash: str
+    qubits: int
     format: CircuitFormat
     warnings: list[str]
     fixed: tuple[int, int, int]
     draft: Draft
-    content: Parcel[tuple[Circuit, Program]]
+    content: Parcel[tuple[Circuit, Program, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -83,7 +88,7 @@ class Written:
 def read(content: bytes, limits: Limits) -> Source:
     file = read_circuit(content, limits)
     program = lower(file.circuit, limits)
-    kept = [instruction.qubits for instruction in program.kept]
+    wires, kept, gates = renumbered(program)
     warnings = file.warnings[:10]
     if len(file.warnings) > len(warnings):
         warnings.append(f"and {len(file.warnings) - len(warnings)} more such lines")
@@ -92,13 +97,19 @@ def read(content: bytes, limits: Limits) -> Source:
         names = ", ".join(sorted(others))
         warnings.append(f"gates that are not Clifford+T were kept and not counted: {names}")
     return Source(
-        input_hash(program.qubits, kept, program.gates),
+        input_hash(len(wires), kept, gates),
+        program.qubits,
         file.format,
         warnings,
         conditional_census(program.kept),
-        Draft(Parcel(program.gates), kept, program.qubits, census(program.gates)),
-        Parcel((file.circuit, program)),
+        Draft(Parcel(gates), kept, len(wires), census(gates)),
+        Parcel((file.circuit, program, wires)),
     )
+
+
+def tensors_of(content: bytes, model: CostModel, limits: Limits) -> list[Target]:
+    draft = read(content, limits).draft
+    return whole_targets(draft.gates.open(), draft.kept, model)
 
 
 def plan(draft: Draft, model: CostModel, ancillas: int, order: Order) -> Round:
@@ -137,9 +148,10 @@ def replay(claim: str, witness: bytes, wanted_input: str) -> Checked:
 
 
 def write(source: Source, checked: Checked, wanted: CircuitFormat | None) -> Written:
-    circuit, program = source.content.open()
+    circuit, program, wires = source.content.open()
     gates = checked.output.open()
     if gates is not None:
+        gates = restored(gates, wires, program.qubits)
         phase = program.global_phase + checked.claim.global_phase
         circuit = as_circuit(replace(program, gates=gates, global_phase=phase), circuit)
     file_format = wanted or source.format

@@ -1,10 +1,7 @@
 """The long computations of two-qubit synthesis."""
 
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 from tcountdb_compute.circuit.gates import Gate
 from tcountdb_compute.errors import CheckError
@@ -24,29 +21,7 @@ from tcountdb_compute.two_qubit.solving import (
 from tcountdb_compute.two_qubit.steps import inverse_word
 from tcountdb_compute.two_qubit.table import Layer, Table
 from tcountdb_compute.verify.words import check_word
-
-
-@dataclass(frozen=True)
-class Leash:
-    """How the server ends a search, which an executor cannot: it writes a node count to a file."""
-
-    deadline: float
-    file: Path
-
-    def pull(self, nodes: int) -> None:
-        """Make searches stop once they have expanded this many nodes."""
-        draft = self.file.with_suffix(".new")
-        draft.write_text(str(nodes))
-        draft.replace(self.file)
-
-    def stops(self, nodes: int = 0) -> bool:
-        if time.time() >= self.deadline:
-            return True
-        try:
-            return nodes >= int(self.file.read_text())
-        except FileNotFoundError:
-            return not self.file.parent.exists()
-
+from tcountdb_server.tasks.leash import Leash
 
 Searcher = Callable[[Problem, list[int] | None, list[Classes], Leash], Solution]
 

@@ -1,66 +1,119 @@
-"""Best: the stored results of named circuits and tensors."""
+"""Best: the records of benchmarks, and of the circuits and tensors that users have sent."""
 
-import difflib
-import re
 from dataclasses import dataclass
-from datetime import datetime
+from typing import Final
 
-from sqlalchemy import Connection
-
-from tcountdb_compute.costs import CostModel, census_of
-from tcountdb_compute.cp.terms import Term
-from tcountdb_compute.errors import CheckError
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.cp.terms import Term, mapped
+from tcountdb_compute.errors import CheckError, InputError
+from tcountdb_compute.fields.algebra import Algebra
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.gf2.packing import unpack
-from tcountdb_compute.gf2.vectors import combine
+from tcountdb_compute.records.catalogue import Benchmark, benchmark_named, catalogue, natural_order
 from tcountdb_server import circuit_store
-from tcountdb_server.calls import Backend, Counts, NotFoundError
-from tcountdb_server.tasks import circuits, tensors
-from tcountdb_storage import inputs
+from tcountdb_server.book.compositions import compose_if_cheaper
+from tcountdb_server.book.listing import Record, histories
+from tcountdb_server.book.names import resolve
+from tcountdb_server.book.starter import load_starter
+from tcountdb_server.book.store import fetch
+from tcountdb_server.book.subjects import users_circuit
+from tcountdb_server.calls import Backend, Call, NotFoundError, Options
+from tcountdb_server.tasks import circuits, families, records
+from tcountdb_server.tasks.tensors import Claim
+from tcountdb_server.use_cases.optimize import optimize
 from tcountdb_storage.circuits import circuits_for
-from tcountdb_storage.decompositions import best_bounds, decompositions_of, find_targets
+from tcountdb_storage.decompositions import stored_algebras
+from tcountdb_storage.inputs import CIRCUIT, Input, named_inputs
+
+_SECONDS_FOR_A_CIRCUIT: Final = 5.0
+_DIAGONAL: Final = (
+    "this is the diagonal circuit of the tensor, without the Clifford gates around it"
+)
 
 
 @dataclass(frozen=True)
-class Record:
-    name: str
-    kind: str
-    hash: str
-    counts: Counts
-    qubits: int
-    ancillas: int
-    method: str
-    found: datetime
+class History:
+    subject: Benchmark | Input
+    records: list[Record]
+
+    @property
+    def is_circuit(self) -> bool:
+        return isinstance(self.subject, Input) and self.subject.kind == CIRCUIT
 
 
-def best_of_all(backend: Backend, model: CostModel) -> list[Record]:
+def best_of_all(backend: Backend, call: Call, model: CostModel) -> list[Record]:
+    """The benchmarks, then the inputs that are not just a benchmark's tensor under its name."""
+    load_starter(backend, None, model)
     with backend.database.reading() as connection:
-        histories = _histories(connection, inputs.named_inputs(connection), model)
-    return [history[0] for history in histories if history]
+        algebras = [Algebra(*shape) for shape in stored_algebras(connection)]
+        inputs = named_inputs(connection)
+    benchmarks = {a.name: Benchmark(a.name, (), a) for a in algebras if a.size > 1}
+    benchmarks |= {benchmark.name: benchmark for benchmark in catalogue()}
+    subjects: list[Benchmark | Input] = [
+        benchmarks[n] for n in sorted(benchmarks, key=natural_order)
+    ]
+    subjects += [
+        i for i in inputs if i.hash not in (benchmark_named(i.name) or Benchmark("")).tensors
+    ]
+    return [history[0] for history in histories(backend, call, subjects, model) if history]
 
 
-def history_of(backend: Backend, name: str, model: CostModel) -> tuple[inputs.Input, list[Record]]:
-    """The input that a name or a hash stands for, and its results, best first."""
-    with backend.database.reading() as connection:
-        found = inputs.input_named(connection, name)
-        if found is None and re.fullmatch(r"[0-9a-fA-F]{8,}", name):
-            found = inputs.input_by_hash(connection, name.lower())
-        history = (
-            _histories(connection, [(found.name, found.kind, found.hash)], model)[0]
-            if found
-            else []
-        )
-        if found and not history:
-            raise NotFoundError(f"'{name}' has no record for the cost '{model}'")
-        if found is None:
-            names = [known for known, _, _ in inputs.named_inputs(connection)]
-            near = ", ".join(difflib.get_close_matches(name, names))
-            raise NotFoundError(f"no record is named '{name}'" + (f"; try {near}" if near else ""))
-    return found, history
+def history_of(backend: Backend, call: Call, name: str, model: CostModel) -> History:
+    subject = resolve(backend, name)
+    if isinstance(subject, Benchmark) and subject.algebra and subject.algebra.order == 1:
+        compose_if_cheaper(backend, subject.algebra.degree, model)
+    (history,) = histories(backend, call, [subject], model)
+    if history:
+        return History(subject, history)
+    claims = subject.reported(model) if isinstance(subject, Benchmark) else []
+    reported = f"; {claims[0].count} is reported by {claims[0].source}" if claims else ""
+    raise NotFoundError(f"'{name}' has no verified record for the cost '{model}'{reported}")
 
 
-def circuit_witness(
-    backend: Backend, named: inputs.Input, model: CostModel, wanted: CircuitFormat | None
+def witness(backend: Backend, history: History) -> tuple[list[Term], int]:
+    """The best terms and their width. An input's are in the coordinates in which it arrived."""
+    claim, subject = _claim(backend, history.records[0]), history.subject
+    if isinstance(subject, Benchmark):
+        return claim.terms, claim.dimension
+    return mapped(claim.terms, unpack(subject.content, subject.width)), subject.width
+
+
+def circuit(
+    backend: Backend, call: Call, history: History, wanted: CircuitFormat | None
+) -> tuple[str, str]:
+    """A circuit that costs no more than the record, and a remark if it needs one."""
+    subject, record = history.subject, history.records[0]
+    model = record.counts.model
+    if isinstance(subject, Input) and subject.kind == CIRCUIT:
+        return _stored_circuit(backend, subject, model, wanted), ""
+    wanted = wanted or CircuitFormat.QASM2
+    if isinstance(subject, Benchmark) and (content := _source(backend, subject)):
+        options = Options(model, _SECONDS_FOR_A_CIRCUIT)
+        result = optimize(backend, call, None, content, options, None, wanted)
+        if model.of_counts(result.counts.census) <= record.cost:
+            return result.written.text, ""
+    if record.qubits == 0:
+        raise InputError("the tensor is zero, so its circuit has no qubits")
+    return backend.workers.run(records.as_diagonal, _claim(backend, record), wanted), _DIAGONAL
+
+
+def _claim(backend: Backend, record: Record) -> Claim:
+    claims = fetch(backend, [record.hash], record.counts.model).get(record.hash)
+    if not claims or claims[0].cost > record.cost:
+        raise CheckError("the stored witness does not hold; run verify")
+    return claims[0]
+
+
+def _source(backend: Backend, benchmark: Benchmark) -> bytes | None:
+    if given := users_circuit(backend, benchmark):
+        return given.content
+    name, limits = benchmark.name, backend.limits
+    made = backend.workers.run(families.generated, name, "", CircuitFormat.QASM2, limits)
+    return made.text.encode() if made else None
+
+
+def _stored_circuit(
+    backend: Backend, named: Input, model: CostModel, wanted: CircuitFormat | None
 ) -> str:
     with backend.database.reading() as connection:
         row = circuits_for(connection, [named.hash], model)[named.hash][0]
@@ -69,44 +122,3 @@ def circuit_witness(
     if source.hash != named.hash:
         raise CheckError("the stored file is not the circuit that the proof is about")
     return backend.workers.run(circuits.write, source, checked, wanted).text
-
-
-def tensor_witness(backend: Backend, named: inputs.Input, model: CostModel) -> list[Term]:
-    """The best terms, in the coordinates in which the tensor arrived."""
-    with backend.database.reading() as connection:
-        target = find_targets(connection, [named.hash])[named.hash]
-        row = decompositions_of(connection, [named.hash], model)[named.hash][0]
-    claim = tensors.Claim(
-        target.hash, target.dimension, target.entries, model, 0, row.cost, row.factors
-    )
-    if fault := backend.workers.run(tensors.faults, [claim])[0]:
-        raise CheckError(fault)
-    basis = unpack(named.content, named.width)
-    return [
-        tuple(combine(factor, basis) for factor in term)
-        for term in tensors.terms_of(row.factors, target.dimension, model)
-    ]
-
-
-def _histories(
-    connection: Connection, named: list[tuple[str, str, str]], model: CostModel
-) -> list[list[Record]]:
-    hashes = [key for _, _, key in named]
-    results = circuits_for(connection, hashes, model)
-    decompositions = decompositions_of(connection, hashes, model)
-    targets = find_targets(connection, decompositions)
-    bounds = best_bounds(connection, decompositions, model)
-    histories: list[list[Record]] = []
-    for name, kind, key in named:
-        history: list[Record] = []
-        for c in results.get(key, []):
-            counts = Counts(model, c.census, c.lower_bound, True)
-            history.append(Record(name, kind, key, counts, c.qubits, c.ancillas, c.method, c.found))
-        for d in decompositions.get(key, []):
-            terms = tensors.terms_of(d.factors, targets[key].dimension, model)
-            counts = Counts(model, census_of(terms), bounds.get(key, 0), True)
-            history.append(
-                Record(name, kind, key, counts, targets[key].dimension, 0, d.method, d.found)
-            )
-        histories.append(history)
-    return histories

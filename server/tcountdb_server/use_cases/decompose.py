@@ -1,5 +1,6 @@
 """Decompose: the cheapest known decomposition of a tensor."""
 
+import time
 from dataclasses import dataclass
 
 from tcountdb_compute.costs import census_of
@@ -10,12 +11,14 @@ from tcountdb_compute.waring.target import Target
 from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import tensors
+from tcountdb_storage.decompositions import RANK, SAT
 from tcountdb_storage.inputs import TENSOR, Input, remember_input
 
 
 @dataclass(frozen=True)
 class Decomposed:
     counts: Counts
+    argument: str
     target: Target
     width: int
     terms: list[Term]
@@ -31,20 +34,26 @@ def decompose(
     key: str,
 ) -> Decomposed:
     source = backend.workers.run(tensors.read, content, layout, key, options.model, backend.limits)
-    target = source.target
+    target = source.form.target
     solver = Solver(backend, options, call)
 
     def report() -> None:
-        call.report(Progress("searching", solver.cost(target.hash), target.lower_bound))
+        call.report(Progress("searching", solver.cost(target.hash), solver.bounds[target.hash]))
 
-    solver.solve({target.hash: target}, call.search_seconds(options.seconds), report)
+    seconds = call.search_seconds(options.seconds)
+    deadline = time.time() + seconds
+    solver.solve({target.hash: target}, seconds, report)
     from_database = solver.used_database and not solver.searched
     solver.save([target.hash], 0.0, {})  # the input itself may be the best there is
-    basis = pack(source.embedding.basis, source.dimension)
+    if solver.searched:
+        solver.prove(target.hash, deadline - time.time())
+    basis = pack(source.form.basis, source.dimension)
     with backend.database.writing() as connection:
         remember_input(connection, Input(key or name, TENSOR, target.hash, source.dimension, basis))
 
     call.require_client()
     terms = backend.workers.run(tensors.lift, source, solver.best[target.hash])
-    counts = Counts(options.model, census_of(terms), target.lower_bound, from_database)
-    return Decomposed(counts, target, source.dimension, terms)
+    bound = solver.bounds[target.hash]
+    counts = Counts(options.model, census_of(terms), bound, from_database)
+    argument = SAT if bound > target.lower_bound else RANK
+    return Decomposed(counts, argument, target, source.dimension, terms)

@@ -21,7 +21,8 @@ from tcountdb_storage.searches import Search, add_dependencies, add_searches, se
 class Optimized:
     counts: Counts
     input_census: tuple[int, int, int]
-    stored: StoredCircuit
+    qubits: int
+    ancillas: int
     written: circuits.Written
     warnings: list[str]
 
@@ -29,13 +30,13 @@ class Optimized:
 def optimize(
     backend: Backend,
     call: Call,
-    name: str,
+    name: str | None,
     content: bytes,
     options: Options,
     ancillas: int | None,
     output_format: CircuitFormat | None,
 ) -> Optimized:
-    """`ancillas` is None for no limit."""
+    """`ancillas` is None for no limit. With no `name`, `best` will not list the circuit."""
     budget = MAX_VARIABLES if ancillas is None else min(ancillas, MAX_VARIABLES)
     source = backend.workers.run(circuits.read, content, backend.limits)
     before = _sum(source.draft.census, source.fixed)
@@ -49,14 +50,17 @@ def optimize(
     from_database = True
     if result is None or not _is_settled(backend, result[0], options, budget):
         result, from_database = _compute(backend, call, source, options, budget, result)
-    with backend.database.writing() as connection:
-        remember_input(connection, Input(name, CIRCUIT, source.hash, source.draft.qubits, content))
+    if name is not None:
+        with backend.database.writing() as connection:
+            remember_input(connection, Input(name, CIRCUIT, source.hash, source.qubits, content))
 
     row, checked = result
     written = backend.workers.run(circuits.write, source, checked, output_format)
     bound = row.lower_bound + options.model.of_counts(source.fixed)
     counts = Counts(options.model, _sum(row.census, source.fixed), bound, from_database)
-    return Optimized(counts, before, row, written, source.warnings)
+    return Optimized(
+        counts, before, source.qubits + row.ancillas, row.ancillas, written, source.warnings
+    )
 
 
 def _sum(first: tuple[int, int, int], second: tuple[int, int, int]) -> tuple[int, int, int]:
@@ -91,17 +95,15 @@ def _compute(
     checked = backend.workers.run(circuits.check, source.draft, outcome.steps)
     finders = Counter(solver.finders.values()).most_common(1)
     method = finders[0][0] if finders else "look-up" if solver.used_database else "merging"
-    row = circuit_store.describe(checked, options.model, outcome.lower_bound, method, options.seed)
+    row = circuit_store.describe(
+        checked, options.model, outcome.lower_bound, method, str(options.seed)
+    )
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, checked)
     search = Search(source.hash, options.model, budget, options.method.value, effort)
-    costs = {key: solver.cost(key) for key in solver.best}
-    improvable = {
-        key: cost for key, cost in costs.items() if cost > solver.targets[key].lower_bound
-    }
     with backend.database.writing() as connection:
         if result is not earlier:
             add_circuit(connection, row)
             add_proofs(connection, [circuit_store.proof_of(row, checked)])
         add_searches(connection, [search])
-        add_dependencies(connection, search, improvable)
+        add_dependencies(connection, search, solver.improvable())
     return result, not solver.searched and (solver.used_database or result is earlier)

@@ -11,6 +11,7 @@ from tcountdb_compute.two_qubit.problem import Problem, of_gates
 from tcountdb_compute.two_qubit.solving import Argument
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import unitaries
+from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.word_finder import SynthOptions, WordFinder
 from tcountdb_server.workers import result_of
 
@@ -66,9 +67,9 @@ def synth_from_root(
         finder, root.problem, finder.find(root.problem, quick)[0].word
     )
     images = root.problem.matrix.transposed(), target.problem.matrix.transposed()
-    with finder.leash(call.search_seconds(options.seconds)) as leash:
+    with leashed(call.search_seconds(options.seconds)) as leash:
         future = backend.workers.submit(unitaries.between, *images, leash)
-        meeting = result_of(finder.wait_for_any([future], leash))
+        meeting = result_of(call.wait_for_any([future], leash))
     if meeting.word is None:
         quotient = of_gates(inverse(root_gates) + target_gates, 2, 0.0)
         word = finder.find(quotient, quick)[0].word

@@ -5,8 +5,11 @@ from typing import Final
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
-from tcountdb_server import circuit_store, target_store
-from tcountdb_server.calls import Backend, Call
+from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
+from tcountdb_server import circuit_store
+from tcountdb_server.book import store
+from tcountdb_server.book.bounds import shorter_than
+from tcountdb_server.calls import Backend, Call, MissingExtraError
 from tcountdb_server.tasks import tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
@@ -48,7 +51,9 @@ def verify(backend: Backend, call: Call) -> Verdict:
     for start in range(0, len(hashes), _TARGETS_PER_TASK):
         call.require_client()
         for model in CostModel:
-            _verify_targets(backend, hashes[start : start + _TARGETS_PER_TASK], model, verdict)
+            _verify_targets(
+                backend, call, hashes[start : start + _TARGETS_PER_TASK], model, verdict
+            )
     for circuit in circuits:
         call.require_client()
         fault = ""
@@ -61,27 +66,44 @@ def verify(backend: Backend, call: Call) -> Verdict:
 
 
 def _verify_targets(
-    backend: Backend, hashes: list[str], model: CostModel, verdict: Verdict
+    backend: Backend, call: Call, hashes: list[str], model: CostModel, verdict: Verdict
 ) -> None:
     with backend.database.reading() as connection:
         targets = stored.find_targets(connection, hashes)
-        bounds = stored.best_bounds(connection, hashes, model)
+        bounds = [b for b in stored.bounds_of(connection, hashes) if b.cost_model == model]
         by_target = stored.decompositions_of(connection, hashes, model)
         rows = [row for group in by_target.values() for row in group]
         proofs = find_proofs(connection, [row.id for row in rows])
+    by_ranks = {bound.target: bound.value for bound in bounds if bound.argument != stored.SAT}
+    for bound in bounds:
+        if bound.argument == stored.SAT and bound.target in targets:
+            fault = _sat_fault(backend, call, targets[bound.target], bound)
+            verdict.add(f"bound of {bound.target}", fault)
     claims: dict[str, tensors.Claim] = {}
     for row in rows:
         subject = f"decomposition {row.id}"
         target, proof = targets.get(row.target), proofs.get(row.id)
         if target is None or proof is None:
             verdict.add(subject, f"its {'target' if target is None else 'proof'} is missing")
-        elif proof.claim != target_store.proof_of(row).claim:
+        elif proof.claim != store.proof_of(row).claim:
             verdict.add(subject, "it is not what its proof claims")
         else:
-            bound = bounds.get(row.target, 0)
-            claims[subject] = tensors.Claim(
-                target.hash, target.dimension, target.entries, model, bound, row.cost, row.factors
-            )
-    faults = backend.workers.run(tensors.faults, list(claims.values()))
+            claims[subject] = store.claim_of(target, row, by_ranks.get(row.target, 0))
+    faults = backend.workers.spread(tensors.faults, list(claims.values()))
     for subject, fault in zip(claims, faults, strict=True):
         verdict.add(subject, fault)
+
+
+def _sat_fault(
+    backend: Backend, call: Call, target: stored.StoredTarget, bound: stored.Bound
+) -> str:
+    if bound.cost_model != CostModel.T or bound.value > MOST_PARITIES:
+        return "it is no bound that the SAT solver proves"
+    if not has_solver():
+        return str(MissingExtraError("replaying it", "prove"))
+    try:
+        found = shorter_than(backend, call, target, bound.value)
+    except UndecidedError:
+        call.require_uninterrupted()
+        raise
+    return "" if found is None else f"{len(found)} parities suffice, not {bound.value}"

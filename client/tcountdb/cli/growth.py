@@ -1,0 +1,70 @@
+"""The commands that search offline for better records: grow records and tune."""
+
+import json
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tcountdb.cli import display, files, options, tables
+from tcountdb.client import Client
+
+
+def records(
+    names: Annotated[list[str], Argument(metavar="NAME...", help="Names as for best.")],
+    time: Annotated[
+        float | None, Option(metavar="S", help="Seconds for all names together. Default: 10.")
+    ] = None,
+    cost: options.Cost = "t",
+    seed: options.Seed = 0,
+    method: options.Method = None,
+    credit: options.Credit = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Search for better records, from wherever the last search stopped."""
+    with Client(server) as client, display.progress_line(cost) as on_progress:
+        grown = client.grow_records(
+            names,
+            time=time,
+            cost=cost,
+            seed=seed,
+            method=method,
+            credit=credit,
+            on_progress=on_progress,
+        )
+    rows = [
+        (
+            each.name or each.hash[:12],
+            display.costs(each, cost, each.cost_before)[0][1],
+            each.lower_bound * (1 if cost == "t" else 2),
+            "optimal" if each.optimal else "verified",
+        )
+        for each in grown
+    ]
+    header = "name", "T-count" if cost == "t" else "factory cost", "bound", "status"
+    display.deliver(grown, tables.aligned([header, *rows]), None, None, as_json)
+
+
+def tune(
+    name: Annotated[str, Argument(metavar="NAME", help="A name as for best.")],
+    output: options.Output = None,
+    time: Annotated[float, Option(metavar="S", help="How many seconds to tune.")] = 60.0,
+    seed: options.Seed = 0,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Tune a VarTODD policy for a record. Its later searches use it, and OUT gets it as JSON."""
+    files.require_folder(output)
+    with Client(server) as client, display.progress_line("t") as on_progress:
+        tuned = client.tune(name, time=time, seed=seed, on_progress=on_progress)
+    rows = [
+        ("policies tried", tuned.trials),
+        (
+            "mean fitness",
+            f"{tuned.fitness_before:.2f} -> {tuned.fitness:.2f} over {tuned.comparisons} runs each",
+        ),
+        ("lowest T-count", f"{tuned.t_count}, verified"),
+        ("policy", "stored" if tuned.stored else "not stored: the one before did better"),
+    ]
+    result = vars(tuned) | {"policy": json.loads(tuned.policy)}
+    display.deliver(result, display.fields(rows), tuned.policy, output, as_json)

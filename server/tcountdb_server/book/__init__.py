@@ -1,0 +1,1 @@
+"""The record book: decompositions on their way into and out of the database."""

@@ -1,0 +1,110 @@
+"""Stored results as the rows that users see."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Final
+
+from tcountdb_compute.costs import CostModel, census_of
+from tcountdb_compute.records.catalogue import Benchmark, Reported
+from tcountdb_server.book.bounds import bounds_for
+from tcountdb_server.book.names import listed_name
+from tcountdb_server.book.starter import load_starter
+from tcountdb_server.calls import Backend, Call, Counts
+from tcountdb_server.tasks import tensors
+from tcountdb_storage.circuits import circuits_for
+from tcountdb_storage.decompositions import decompositions_of, find_targets
+from tcountdb_storage.inputs import CIRCUIT, TENSOR, Input
+
+BENCHMARK: Final = "benchmark"
+
+
+@dataclass(frozen=True)
+class Record:
+    """`argument` is that of a tensor's bound."""
+
+    name: str
+    kind: str
+    hash: str
+    counts: Counts
+    qubits: int
+    ancillas: int
+    method: str
+    found: datetime
+    credit: str = ""
+    argument: str = ""
+    reported: Reported | None = None
+
+    @property
+    def cost(self) -> int:
+        return self.counts.model.of_counts(self.counts.census)
+
+
+def tensors_of(subject: Benchmark | Input) -> tuple[str, ...]:
+    if isinstance(subject, Benchmark):
+        return subject.tensors
+    return (subject.hash,) if subject.kind == TENSOR else ()
+
+
+def histories(
+    backend: Backend, call: Call, subjects: list[Benchmark | Input], model: CostModel
+) -> list[list[Record]]:
+    """The results for each subject: cheapest first, and of equals the oldest."""
+    hashes = {key for subject in subjects for key in tensors_of(subject)}
+    load_starter(backend, hashes, model)
+    with backend.database.reading() as connection:
+        results = circuits_for(
+            connection, [s.hash for s in subjects if isinstance(s, Input)], model
+        )
+        rows = decompositions_of(connection, hashes, model)
+        targets = find_targets(connection, rows)
+    bounds = bounds_for(backend, call, targets, model)
+
+    def of_tensor(name: str, kind: str, key: str, reported: Reported | None) -> list[Record]:
+        size, bound = targets[key].dimension, bounds[key]
+        return [
+            Record(
+                name,
+                kind,
+                key,
+                Counts(
+                    model, census_of(tensors.terms_of(d.factors, size, model)), bound.value, True
+                ),
+                size,
+                0,
+                d.method,
+                d.found,
+                d.credit,
+                bound.argument,
+                reported,
+            )
+            for d in rows[key]
+        ]
+
+    def of_circuit(named: Input) -> list[Record]:
+        return [
+            Record(
+                listed_name(named),
+                CIRCUIT,
+                named.hash,
+                Counts(model, c.census, c.lower_bound, True),
+                named.width + c.ancillas,
+                c.ancillas,
+                c.method,
+                c.found,
+            )
+            for c in results.get(named.hash, [])
+        ]
+
+    def of_subject(subject: Benchmark | Input) -> list[Record]:
+        if isinstance(subject, Benchmark):
+            reported = next(iter(subject.reported(model)), None)
+            name, kind = subject.name, BENCHMARK if subject.name else TENSOR
+        elif subject.kind == TENSOR:
+            name, kind, reported = listed_name(subject), TENSOR, None
+        else:
+            return of_circuit(subject)
+        keys = [key for key in tensors_of(subject) if key in bounds]
+        records = [record for key in keys for record in of_tensor(name, kind, key, reported)]
+        return sorted(records, key=lambda record: (record.cost, record.found))
+
+    return list(map(of_subject, subjects))

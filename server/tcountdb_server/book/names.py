@@ -1,0 +1,39 @@
+"""What a name stands for: a benchmark, a user's input, or a stored target."""
+
+import difflib
+import re
+from typing import Final
+
+from tcountdb_compute.records.catalogue import Benchmark, benchmark_named, catalogue
+from tcountdb_server.calls import Backend, NotFoundError
+from tcountdb_storage import inputs
+from tcountdb_storage.decompositions import decomposed_targets
+
+_WITH_HASH: Final = re.compile(r"(?:(.*)@)?([0-9a-fA-F]{8,64})")
+
+
+def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
+    """A benchmark's name comes first. An input that has the same is reached as NAME@HASH."""
+    if benchmark := benchmark_named(name):
+        return benchmark
+    with backend.database.reading() as connection:
+        found = inputs.input_named(connection, name) if name else None
+        if found is None and (match := _WITH_HASH.fullmatch(name)):
+            found = inputs.input_by_hash(connection, match[2].lower(), match[1])
+            if found is None and (hashes := decomposed_targets(connection, match[2].lower())):
+                return Benchmark("", (hashes[0],))
+        if found:
+            return found
+        names = [listed_name(each) for each in inputs.named_inputs(connection)]
+    raise NotFoundError(f"no record is named '{name}'{suggestions(name, names)}")
+
+
+def listed_name(named: inputs.Input) -> str:
+    return f"{named.name}@{named.hash[:8]}" if benchmark_named(named.name) else named.name
+
+
+def suggestions(name: str, others: list[str]) -> str:
+    names = {each.lower(): each for each in [*others, *(entry.name for entry in catalogue())]}
+    near = difflib.get_close_matches(name.lower(), names)
+    near = near or [each for each in names if name.lower() in each][:3]
+    return f"; try {', '.join(names[each] for each in near)}" if near else ""

@@ -1,0 +1,37 @@
+"""Ending a task that cannot be cut into short ones."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Leash:
+    """How the server ends a search, which an executor cannot: it writes a node count to a file."""
+
+    deadline: float
+    file: Path
+
+    def pull(self, nodes: int) -> None:
+        """Make searches stop once they have expanded this many nodes."""
+        draft = self.file.with_suffix(".new")
+        draft.write_text(str(nodes))
+        draft.replace(self.file)
+
+    def stops(self, nodes: int = 0) -> bool:
+        if time.time() >= self.deadline:
+            return True
+        try:
+            return nodes >= int(self.file.read_text())
+        except FileNotFoundError:
+            return not self.file.parent.exists()
+
+
+@contextmanager
+def leashed(seconds: float) -> Iterator[Leash]:
+    """The tasks stop when the block is left, too."""
+    with tempfile.TemporaryDirectory(prefix="tcountdb-") as folder:
+        yield Leash(time.time() + seconds, Path(folder) / "nodes")

@@ -1,0 +1,154 @@
+"""Merging an export into the database. A line that fails its check is refused alone."""
+
+from dataclasses import replace
+from typing import Final
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.errors import CheckError, InputError
+from tcountdb_compute.gf2.packing import unpack
+from tcountdb_compute.gf2.span import rank
+from tcountdb_compute.records import exchange
+from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
+from tcountdb_compute.waring.policy import read_policy
+from tcountdb_server import circuit_store
+from tcountdb_server.book.bounds import bounds_for, prove
+from tcountdb_server.book.compositions import enter
+from tcountdb_server.book.starter import found_of
+from tcountdb_server.book.store import Found, Standing
+from tcountdb_server.calls import Backend, Call, MissingExtraError, Options
+from tcountdb_server.rounds import Rounds
+from tcountdb_server.solver import Solver
+from tcountdb_server.tasks import circuits, submissions
+from tcountdb_server.use_cases.submit import Outcome, benchmark_names, checked_credit
+from tcountdb_storage import inputs
+from tcountdb_storage.circuits import add_circuit, circuits_for
+from tcountdb_storage.decompositions import StoredTarget, find_targets
+from tcountdb_storage.proofs import add_proofs
+from tcountdb_storage.stocks import StoredPolicy, add_policy, latest_policies
+
+_SECONDS_PER_BOUND: Final = 120.0
+_SECONDS_FOR_TWO_QUBITS: Final = 10.0
+
+
+class Merge:
+    def __init__(self, backend: Backend, call: Call) -> None:
+        self._backend = backend
+        self._call = call
+        self._sources: dict[str, tuple[str, circuits.Source]] = {}
+        with backend.database.reading() as connection:
+            self._own_names = {each.name.lower() for each in inputs.named_inputs(connection)}
+
+    def run(self, lines: list[exchange.Line]) -> list[Outcome]:
+        decompositions = [line for line in lines if isinstance(line, exchange.DecompositionLine)]
+        for line in decompositions:
+            self._backend.limits.check_tensor_dimension(line.dimension)
+            checked_credit(line.credit)
+        outcomes = self._decompositions(decompositions)
+        for other in lines:
+            self._call.require_uninterrupted()
+            try:
+                match other:
+                    case exchange.BoundLine():
+                        subject = f"bound of {other.target[:12]}"
+                        self._bound(other)
+                    case exchange.PolicyLine():
+                        subject = f"policy of {other.target[:12]}"
+                        self._policy(other)
+                    case exchange.InputLine():
+                        subject = f"input {other.name or other.hash[:12]}"
+                        self._input(other)
+                    case exchange.CircuitLine():
+                        subject = f"circuit of {other.input[:12]}"
+                        outcomes.append(self._circuit(subject, other))
+            except (CheckError, InputError) as error:
+                outcomes.append(Outcome(subject, Standing.REFUSED, reason=str(error)))
+            except (MissingExtraError, UndecidedError) as error:
+                reason = str(error) or "the SAT solver ran out of time"
+                outcomes.append(Outcome(subject, Standing.SKIPPED, reason=reason))
+        return outcomes
+
+    def _decompositions(self, lines: list[exchange.DecompositionLine]) -> list[Outcome]:
+        claims = self._backend.workers.spread(submissions.claims_of, lines)
+        outcomes: list[Outcome] = []
+        found: list[Found] = []
+        for line, claim in zip(lines, claims, strict=True):
+            if isinstance(claim, str):
+                subject = f"decomposition of {line.target[:12]}"
+                outcomes.append(Outcome(subject, Standing.REFUSED, reason=claim))
+            else:
+                found.append(found_of(line, claim))
+        for each, standing in zip(found, enter(self._backend, found), strict=True):
+            key, model, cost = each.claim.hash[:12], each.claim.model, each.claim.cost
+            name = benchmark_names(each.claim) or key
+            outcomes.append(Outcome(f"decomposition of {key}", standing, name, model, cost))
+        return outcomes
+
+    def _bound(self, line: exchange.BoundLine) -> None:
+        self._target(line.target)
+        known = bounds_for(self._backend, self._call, [line.target], CostModel.T).get(line.target)
+        if known and known.value >= line.value:
+            return
+        if line.value > MOST_PARITIES:
+            raise CheckError(f"SAT proves no bound above {MOST_PARITIES}")
+        if not has_solver():
+            raise MissingExtraError("proving it", "prove")
+        found = prove(self._backend, self._call, line.target, line.value, _SECONDS_PER_BOUND)
+        if found is not None:
+            raise CheckError(f"{len(found)} parities suffice, not {line.value}")
+
+    def _policy(self, line: exchange.PolicyLine) -> None:
+        self._target(line.target)
+        read_policy(line.policy.encode())
+        with self._backend.database.writing() as connection:
+            if not latest_policies(connection, [line.target]):
+                policy = StoredPolicy(line.target, line.policy, line.fitness, line.found)
+                add_policy(connection, policy)
+
+    def _input(self, line: exchange.InputLine) -> None:
+        """A name that is in use here keeps its meaning, and the input is listed by its hash."""
+        if line.kind == inputs.CIRCUIT:
+            source = self._backend.workers.run(circuits.read, line.content, self._backend.limits)
+            if (source.hash, source.qubits) != (line.hash, line.width):
+                raise CheckError("its file is not the circuit that it names")
+            self._sources[line.hash] = line.name, source
+        else:
+            self._backend.limits.check_tensor_dimension(line.width)
+            size, basis = self._target(line.hash).dimension, unpack(line.content, line.width)
+            fits = len(basis) == rank(basis) == size and not any(v >> line.width for v in basis)
+            if line.kind != inputs.TENSOR or not fits:
+                raise CheckError("it is neither a circuit nor a basis of its tensor")
+        name = "" if line.name.lower() in self._own_names else line.name
+        new = inputs.Input(name, line.kind, line.hash, line.width, line.content, line.received)
+        with self._backend.database.writing() as connection:
+            inputs.remember_input(connection, new)
+
+    def _circuit(self, subject: str, line: exchange.CircuitLine) -> Outcome:
+        if line.input not in self._sources:
+            return Outcome(subject, Standing.SKIPPED, reason="no name stands for its input")
+        backend, model, (name, source) = self._backend, line.cost_model, self._sources[line.input]
+        checked = backend.workers.run(circuits.replay, line.claim, line.witness, line.input)
+        checked = replace(checked, witness=line.witness)
+        row = circuit_store.describe(checked, model, 0, line.method, line.seed)
+        with backend.database.reading() as connection:
+            earlier = circuits_for(connection, [line.input], model).get(line.input, [])
+        standing = Standing.REPEAT
+        if all(old.rank != row.rank for old in earlier):
+            standing = Standing.KEPT if earlier and earlier[0].cost <= row.cost else Standing.RECORD
+            bound = min(line.lower_bound, row.cost, self._bound_of(source, model))
+            row = replace(row, lower_bound=bound, found=line.found)
+            with backend.database.writing() as connection:
+                add_circuit(connection, row)
+                add_proofs(connection, [circuit_store.proof_of(row, checked)])
+        return Outcome(subject, standing, name or line.input[:12], model, row.cost)
+
+    def _bound_of(self, source: circuits.Source, model: CostModel) -> int:
+        """A circuit's proof says nothing of its bound, so that is worked out again."""
+        seconds = _SECONDS_FOR_TWO_QUBITS if source.draft.is_one_run else 0.0
+        solver = Solver(self._backend, Options(model, 0.0), self._call)
+        return Rounds(self._backend, solver, self._call, source).run(0, seconds).lower_bound
+
+    def _target(self, key: str) -> StoredTarget:
+        with self._backend.database.reading() as connection:
+            if found := find_targets(connection, [key]):
+                return found[key]
+        raise CheckError("its tensor is not in the database")
