@@ -32,3 +32,13 @@ def home(tmp_path):
     folder = tmp_path / "data"
     yield folder
     Client(home=folder).stop()
+
+
+@pytest.fixture
+def empty(home, monkeypatch):
+    """A server of its own, without the starter set."""
+    monkeypatch.setenv("TCOUNTDB_STARTER", "0")
+    with Client(home=home) as own:
+        own.status()
+        monkeypatch.delenv("TCOUNTDB_STARTER")
+        yield own

@@ -50,6 +50,26 @@ def assert_same_in_every_branch(original, output, global_phase):
         assert np.allclose(np.exp(1j * global_phase) * all_zero[: len(state)], expected)
 
 
+def sparse_evolution(circuit, start):
+    """The amplitudes that a basis state leads to, for wide circuits that keep them few."""
+    states, amplitudes, matrices = np.array([start]), np.array([1.0 + 0j]), {}
+    for step in circuit.data:
+        if step.name not in matrices:
+            matrices[step.name] = Operator(step.operation).data
+        wires = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        local = sum((states >> wire & 1) << place for place, wire in enumerate(wires))
+        spread = [
+            sum((value >> place & 1) << wire for place, wire in enumerate(wires))
+            for value in range(2 ** len(wires))
+        ]
+        reached = np.array(spread)[:, None] | states & ~spread[-1]
+        states, places = np.unique(reached.ravel(), return_inverse=True)
+        terms = (matrices[step.name][:, local] * amplitudes).ravel()
+        amplitudes = np.bincount(places, terms.real) + 1j * np.bincount(places, terms.imag)
+        states, amplitudes = states[abs(amplitudes) > 1e-9], amplitudes[abs(amplitudes) > 1e-9]
+    return dict(zip(states.tolist(), amplitudes, strict=True))
+
+
 def _branches(circuit, state, own_clbits):
     """For each record of the original's outcomes, the final states with their probabilities."""
     last_use = {bit: place for place, step in enumerate(circuit.data) for bit in step.clbits}

@@ -165,14 +165,14 @@ class Solver:
         self._recognise_fields(better)
         found: list[Found] = []
         for key in better:
-            origin = "summands" if self._recalled[key].terms != self.targets[key].start else "given"
+            origin = "look-up" if self._recalled[key].terms != self.targets[key].start else "given"
             form, terms = self.form(key), self.best[key]
             forms = {
                 form.target.hash: (form.target, form.inwards(terms) if form.algebra else terms)
             }
             if key in self.finders:
                 forms.setdefault(key, (self.targets[key], terms))
-            elif form.algebra and origin == "summands":
+            elif form.algebra and origin == "look-up":
                 continue  # the field's own record
             method, seed = self.finders.get(key, origin), str(options.seed)
             claims = [tensors.claim_for(*each) for each in forms.values()]

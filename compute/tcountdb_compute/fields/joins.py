@@ -35,10 +35,10 @@ def join_pieces(
     count = len(pieces)
     steps = [_steps_of(piece.points) for piece in pieces]
     edges = [(index, int(random.below(index))) for index in range(1, count)]
-    best: list[int] = []
+    best = _joined_anywhere(pieces, random)
     joins = -1
     for attempt in range(tries + 1):
-        if best and time.time() > deadline:
+        if time.time() > deadline:
             break
         trial = _changed(edges, count, random) if attempt else edges
         if rank([1 << a ^ 1 << b for a, b in trial]) < count - 1:
@@ -47,12 +47,28 @@ def join_pieces(
         if ends and len(trial) > joins:
             found = _assembled(pieces, steps, trial, ends, random)
             if found:
-                best, joins = found, len(trial)
+                best, joins = found if len(found) <= len(best) else best, len(trial)
         if ends and len(trial) == joins:
             edges = trial
         elif joins < 0:
             edges = [(index, index - 1) for index in range(1, count)]
-    return best
+    # One more shift takes a point to the origin, where it costs nothing.
+    return [point ^ best[0] for point in best[1:]]
+
+
+def _joined_anywhere(pieces: list[Piece], random: Random) -> list[int]:
+    """A tree of joins, which always exists."""
+    points: list[int] = []
+    for piece in pieces:
+        own = [combine(point, piece.basis) for point in piece.points]
+        shift = own[0] ^ points[random.below(len(points))] if points else 0
+        points = _odd_points(points + [point ^ shift for point in own])
+    return points
+
+
+def _odd_points(points: list[int]) -> list[int]:
+    """Those that occur an odd number of times, the origin included."""
+    return [0] * (points.count(0) % 2) + odd_ones_out(points)
 
 
 def _changed(edges: list[Edge], count: int, random: Random) -> list[Edge]:
@@ -121,9 +137,7 @@ def _assembled(
         if not copy:
             return []
         points += [combine(point, piece.basis) ^ shifts[index] for point in copy]
-    # One more shift takes a point to the origin, where it costs nothing.
-    origin = odd_ones_out(points)[0]
-    return odd_ones_out([point ^ origin for point in points])
+    return _odd_points(points)
 
 
 def _through(

@@ -81,14 +81,17 @@ def standard_form(tensor: SignatureTensor, terms: list[Term], model: CostModel) 
 
 
 def recognise(target: Target) -> list[Form]:
-    """The standard multiplier that the target is, or its independent summands, or nothing."""
+    """The standard multiplier that the target is, its summands, or itself with ordered wires."""
     if multiplier := as_multiplier(target):
         return [multiplier]
     tensor = target.tensor()
     spaces = [[1 << wire for wire in group] for group in connected_groups(tensor)]
-    if len(spaces) == 1 and 3 < target.dimension <= LARGEST_TO_SPLIT:
+    is_small = 0 < target.dimension <= LARGEST_TO_SPLIT
+    if len(spaces) == 1 and is_small:
         spaces = Centroid(tensor, Random(0)).summands()
-    return _parts(target, spaces) if len(spaces) > 1 else []
+    if len(spaces) > 1 and (parts := _parts(target, spaces)):
+        return parts
+    return [_reordered(target)] if is_small else []
 
 
 def as_multiplier(target: Target) -> Form | None:
@@ -151,7 +154,7 @@ def _parts(target: Target, spaces: list[list[int]]) -> list[Form]:
         own, duals = duals[: len(space)], duals[len(space) :]
         part = _image(target, [combine(coordinates, own) for coordinates in transpose(space, size)])
         if target.model.of_terms(part.target.start) > part.target.lower_bound:
-            part = replace(part, parts=recognise(part.target) or [_reordered(part.target)])
+            part = replace(part, parts=recognise(part.target))
         parts.append(part)
     parities = [combine(parity, part.basis) for part in parts for parity in part.target.parities]
     return parts if tensor_of_parities(parities, size).hash() == target.hash else []

@@ -1,0 +1,147 @@
+"""Importing published decompositions, and merging exports."""
+
+import base64
+import json
+import shutil
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tcountdb import Client, InputError
+from tcountdb.published import files_under
+from tests.commands import EXAMPLES
+from tests.fields import cubes
+from tests.samples import npy
+from tests.shared_data import DATA, needs_data, targets
+
+PUBLISHED = DATA / "published"
+
+
+def edited(content, kind, change):
+    lines = [json.loads(line) for line in content.splitlines()]
+    for line in lines:
+        if line.get("type") == kind:
+            change(line)
+    return "\n".join(map(json.dumps, lines)).encode()
+
+
+def listing(client):
+    return [client.records(cost=cost) for cost in ("t", "toffoli")]
+
+
+@pytest.fixture
+def other(tmp_path, monkeypatch):
+    monkeypatch.setenv("TCOUNTDB_STARTER", "0")
+    with Client(home=tmp_path / "other") as client:
+        yield client
+        client.stop()
+
+
+@needs_data
+def test_every_unsplit_published_decomposition_imports(empty):
+    outcomes = {path: empty.import_file(path) for path in files_under(PUBLISHED)}
+    verified = Counter()
+    for path, own in outcomes.items():
+        verified[path.relative_to(PUBLISHED).parts[0]] += sum(each.verified for each in own)
+        for outcome in own:
+            if path.parent.name == "other_tensor":
+                assert outcome.standing == "refused"
+                assert "not that of field multiplication" in outcome.reason
+            else:
+                assert outcome.verified != ("_block" in outcome.subject), outcome
+            if outcome.verified and path.suffix == ".npy":
+                stated = int(path.stem.rpartition("-")[2])
+                assert outcome.cost == stated * (1 if outcome.cost_model == "t" else 2), path
+    assert verified == {"polytof": 185, "alphatensor_quantum": 94, "vartodd": 8}
+    records = {record.name: record for record in empty.records()}
+    for row in targets():
+        assert records[row["name"]].t_count <= int(row["t"]), row["name"]
+    assert (records["adder_8"].credit, records["adder_8"].method) == ("Khoruzhii et al.", "polytof")
+    assert empty.verify().verified
+
+
+@needs_data
+def test_a_published_file_is_checked_against_its_own_tensor(client, tmp_path):
+    for folder in ("waring", "tensors", "transform"):
+        (tmp_path / folder).mkdir()
+    path, matrix = (
+        tmp_path / "waring" / "0815-00051.npy",
+        np.load(PUBLISHED / "polytof/waring/0815-00051.npy"),
+    )
+    np.save(path, matrix[1:])
+    with pytest.raises(InputError, match=r"tensors/0815\.npy"):
+        client.import_file(path)
+    for folder in ("tensors", "transform"):
+        shutil.copy(PUBLISHED / "polytof" / folder / "0815.npy", tmp_path / folder)
+    (outcome,) = client.import_file(path)
+    assert (outcome.standing, outcome.reason) == (
+        "refused",
+        "the parities do not sum to the tensor",
+    )
+
+
+def test_an_export_gives_an_empty_database_the_same_records(home, other):
+    with Client(home=home) as client:
+        client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited")
+        client.optimize(EXAMPLES / "toffoli_5.qasm3", time=0.3)
+        client.optimize(EXAMPLES / "gf16_multiplier.qc", cost="toffoli")
+        client.optimize(client.synth(EXAMPLES / "controlled_s.json").circuit, name="cs")
+        client.decompose(EXAMPLES / "two_ccz.npy")
+        client.submit(npy(np.eye(4, dtype=int)), name="four", credit="=1+1")
+        content, expected = client.export().content, listing(client)
+        circuit = client.best("adder_4", witness=True).circuit
+    assert {each.standing for each in other.import_file(content)} <= {"record", "kept"}
+    assert listing(other) == expected
+    assert other.best("adder_4", witness=True).circuit == circuit
+    stored = other.status()
+    assert {each.standing for each in other.import_file(content)} == {"repeat"}
+    assert (listing(other), other.status().proofs) == (expected, stored.proofs)
+    assert other.verify().verified
+
+
+def test_merging_keeps_the_better_result_and_the_local_name(empty, other):
+    matrix = np.random.default_rng(0).integers(0, 2, (40, 8))
+    better = empty.decompose(npy(matrix), name="shared", time=0.5)
+    worse = other.decompose(npy(matrix), name="shared", time=0)
+    mine = empty.decompose(npy(cubes(matrix[:5])), name="clash")
+    theirs = other.decompose(npy(cubes(matrix[:6])), name="clash")
+    exports = empty.export().content, other.export().content
+    empty.import_file(exports[1])
+    other.import_file(exports[0])
+    assert (
+        empty.best("shared").t_count
+        == other.best("shared").t_count
+        == better.t_count
+        < worse.t_count
+    )
+    assert (empty.best("clash").hash, other.best("clash").hash) == (mine.target, theirs.target)
+    assert empty.best(theirs.target).t_count == theirs.t_count
+
+
+def test_what_an_export_claims_is_checked(empty, other):
+    empty.decompose(EXAMPLES / "two_ccz.npy")
+    given = empty.optimize(EXAMPLES / "toffoli_5.qasm3", time=0)
+    content = empty.export().content
+
+    def refusals(kind, change):
+        return [
+            each.reason for each in other.import_file(edited(content, kind, change)) if each.reason
+        ]
+
+    def drop_a_parity(line):
+        line["factors"] = base64.b64encode(base64.b64decode(line["factors"])[1:]).decode()
+
+    def save_a_gate(line):
+        line["claim"] = json.dumps(json.loads(line["claim"]) | {"t_gates": 1})
+
+    assert refusals("circuit", lambda line: line.update(lower_bound=given.t_count)) == []
+    assert other.best("toffoli_5").lower_bound == given.lower_bound < given.t_count
+    assert "do not sum" in refusals("decomposition", drop_a_parity)[0]
+    assert "the cost is" in refusals("decomposition", lambda line: line.update(cost=1))[0]
+    assert len(refusals("circuit", save_a_gate)) == 1
+    assert len(refusals("circuit", lambda line: line.update(witness="AAAA"))) == 1
+    target = other.best("two_ccz").hash
+    false_bound = {"type": "bound", "target": target, "value": 12}
+    assert "11 parities suffice" in refusals("circuit", lambda line: line.update(false_bound))[0]
+    assert other.verify().verified
