@@ -79,15 +79,16 @@ def search(data: Path, seconds: float) -> None:
     """Toffolis come first, since the search for T gates starts from them."""
     with Client() as client:
         for cost in ("toffoli", "t"):
+            names = [algebra.name for algebra in algebras()]
             for name, path in sources(data):
                 if path.suffix == ".npy":
-                    client.decompose(path, cost=cost, time=seconds)
+                    client.decompose(path, cost=cost, time=0)
                 else:
-                    client.optimize(path, cost=cost, ancillas="unlimited", time=seconds)
-                print(name, cost, flush=True)
-            for algebra in algebras():
-                client.grow_records([algebra.name], cost=cost, time=seconds)
-                print(algebra.name, cost, flush=True)
+                    client.optimize(path, cost=cost, ancillas="unlimited", time=0)
+                names.append(name)
+            for name in names:
+                (grown,) = client.grow_records([name], cost=cost, time=seconds)
+                print(name, cost, grown.cost_before, "->", grown.factory_cost, flush=True)
 
 
 def write_starter() -> None:

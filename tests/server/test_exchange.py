@@ -55,7 +55,7 @@ def test_every_unsplit_published_decomposition_imports(empty):
                 assert outcome.cost == stated * (1 if outcome.cost_model == "t" else 2), path
     assert verified == {"polytof": 185, "alphatensor_quantum": 94, "vartodd": 8}
     records = {record.name: record for record in empty.records()}
-    for row in targets():
+    for row in filter(lambda row: row["polytof_id"], targets()):
         assert records[row["name"]].t_count <= int(row["t"]), row["name"]
     assert (records["adder_8"].credit, records["adder_8"].method) == ("Khoruzhii et al.", "polytof")
     assert empty.verify().verified

@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Final
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 850, 20, 290
-_LABEL_WIDTH: Final = 75
-_LABEL_HEIGHT: Final = 11
+_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 1040, 20, 380
+_LETTER_WIDTH: Final = 6.6
+_LINE_HEIGHT: Final = 11
+
+Box = tuple[float, float, float]  # left, right, and the middle of its height
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Point:
     verified: float
     x: float
     y: float
-    label_y: float | None
+    label: Box | None
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Plot:
 
 
 def plot_of(counts: list[tuple[str, int, float]]) -> Plot:
-    """From each name with its published and its verified count. Those that differ get a label."""
+    """From each name with its published and its verified count. Those that differ are labelled."""
     first = math.log(min(published for _, published, _ in counts) / 1.2)
     last = math.log(max(published for _, published, _ in counts) * 1.6)
     shares = [100 * verified / published for _, published, verified in counts]
@@ -49,17 +51,29 @@ def plot_of(counts: list[tuple[str, int, float]]) -> Plot:
     def y_of(share: float) -> float:
         return round(_BOTTOM - (_BOTTOM - _TOP) * (share - low) / (high - low), 1)
 
+    places = [(x_of(count[1]), y_of(share)) for count, share in zip(counts, shares, strict=True)]
+    taken = [(x - 4, x + 4, y) for x, y in places]
     points: list[Point] = []
-    for share, (name, published, verified) in sorted(
-        zip(shares, counts, strict=True), reverse=True
-    ):
-        x, y = x_of(published), y_of(share)
-        above = [p.label_y for p in points if p.label_y and abs(p.x - x) < _LABEL_WIDTH]
-        label_y = max([y + 4, *(other + _LABEL_HEIGHT for other in above)])
-        points.append(Point(name, published, verified, x, y, label_y if share != 100 else None))
+    for (name, published, verified), (x, y) in zip(counts, places, strict=True):
+        label = _free_box(x, y, len(name) * _LETTER_WIDTH, taken) if verified != published else None
+        taken += [label] if label else []
+        points.append(Point(name, published, verified, x, y, label))
     ticks = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
     return Plot(
         points,
         [(tick, x_of(tick)) for tick in ticks if first <= math.log(tick) <= last],
         [(share, y_of(share)) for share in range(low, high + 1, step)],
     )
+
+
+def _free_box(x: float, y: float, width: float, taken: list[Box]) -> Box | None:
+    """Beside or below a point, where it covers nothing."""
+    boxes = [(x + 6, x + 6 + width, y), (x - 6 - width, x - 6, y)]
+    boxes += [(left, left + width, y + _LINE_HEIGHT + 1) for left in (x - width / 2, x - 4)]
+    for left, right, middle in boxes:
+        clashes = (
+            left < b and a < right and abs(middle - m) < _LINE_HEIGHT - 3 for a, b, m in taken
+        )
+        if right <= _RIGHT + 10 and not any(clashes):
+            return round(left, 1), round(right, 1), middle
+    return None
