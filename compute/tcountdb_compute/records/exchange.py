@@ -106,7 +106,7 @@ def read_lines(content: bytes) -> list[Line]:
     with at_line(rows[0][0]):
         version = _object(rows[0][1]).get("version")
         if type(version) is not int or not 1 <= version <= VERSION:
-            raise InputError(f"the export has version {version}; this tcountdb reads {VERSION}")
+            raise InputError(f"the export has version {version!r}; this tcountdb reads {VERSION}")
     lines: list[Line] = []
     for number, text in rows[1:-1]:
         with at_line(number):
