@@ -61,14 +61,13 @@ def test_terms_are_in_the_senders_coordinates(client, method):
     assert client.best("mixed", cost="toffoli", witness=True).factory_cost <= result.factory_cost
 
 
-def test_both_costs_of_one_circuit_are_stored_apart(home):
-    with Client(home=home) as client:
-        for source in ("search", "database"):
-            for cost, count in (("t", (25, 0)), ("toffoli", (0, 4))):
-                result = client.optimize(EXAMPLES / "adder_4.qasm", cost=cost, ancillas="unlimited")
-                assert (result.t_count, result.toffoli_count) == count
-                assert (result.optimal, result.source) == (True, source)
-        assert client.verify().verified
+def test_both_costs_of_one_circuit_are_stored_apart(empty):
+    for source in ("search", "database"):
+        for cost, count in (("t", (25, 0)), ("toffoli", (0, 4))):
+            result = empty.optimize(EXAMPLES / "adder_4.qasm", cost=cost, ancillas="unlimited")
+            assert (result.t_count, result.toffoli_count) == count
+            assert (result.optimal, result.source) == (True, source)
+    assert empty.verify().verified
 
 
 def test_a_policy_steers_the_search(client):
@@ -131,18 +130,16 @@ def test_a_deadline_gets_the_best_result_so_far(client):
     assert result.t_count == counts[-1] < 260
 
 
-def test_a_cancelled_search_ends_and_keeps_what_it_found(home):
+def test_a_cancelled_search_ends_and_keeps_what_it_found(empty):
     def cancel(progress):
         if progress.count < 250:
             raise EnoughError(progress.count)
 
-    with Client(home=home) as client:
-        with pytest.raises(EnoughError) as reached:
-            client.decompose(npy(hard_matrix(2)), time=3600, name="cut.npy", on_progress=cancel)
-        (record,) = eventually(client.records)
-        assert record.name == "cut"
-        assert record.t_count <= reached.value.args[0]
-        assert client.verify().verified
+    with pytest.raises(EnoughError) as reached:
+        empty.decompose(npy(hard_matrix(2)), time=3600, name="cut.npy", on_progress=cancel)
+    (record,) = eventually(lambda: [each for each in empty.records() if each.name == "cut"])
+    assert record.t_count <= reached.value.args[0]
+    assert empty.verify().verified
 
 
 def test_stopping_the_server_answers_a_running_search(home):
