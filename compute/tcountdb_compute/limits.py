@@ -31,6 +31,9 @@ class Limits:
     def check_nesting(self, depth: int) -> None:
         _check(depth, self.nesting, "levels of nested gate definitions", "nesting")
 
+    def check_expression_depth(self, depth: int) -> None:
+        _check(depth, self.nesting, "levels of nested expressions", "nesting")
+
     def check_tensor_dimension(self, dimension: int) -> None:
         _check(dimension, self.tensor_dimension, "tensor dimensions", "tensor-dimension")
 

@@ -1,0 +1,180 @@
+"""Proving that a circuit is the oracle of a netlist, cut by cut.
+
+Each claim is checked on all values of the few nodes that decide it, so it holds for every input.
+A run of the whole circuit against the netlist then guards the bookkeeping between the claims.
+"""
+
+import hashlib
+import random
+from dataclasses import dataclass
+from typing import Final, final
+
+from tcountdb_compute.circuit.gates import NONE, t_count, two_qubit_count
+from tcountdb_compute.circuit.netlist import AND, FALSE, LEAF, XOR, LogicGate, Netlist
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.gf2.truth_tables import everywhere, variables
+from tcountdb_compute.verify.oracle_proof import Lemma, OracleProof, Stage
+from tcountdb_compute.verify.patterns import run_on_patterns
+
+ORACLE_CHECKER_VERSION: Final = 1
+_MOST_LEAVES: Final = 16
+_AT_ONCE: Final = 12  # leaves whose patterns share a table, in a lemma
+_SAMPLE_BITS: Final = 10  # with more inputs than this, the whole run is on random patterns
+
+
+@dataclass(frozen=True)
+class OracleClaim:
+    """`input` is the hash of the netlist. No oracle of it has fewer T gates than the bound."""
+
+    input: str
+    is_clean: bool
+    t_gates: int
+    two_qubit_gates: int
+    qubits: int
+    lower_bound: int
+
+
+def netlist_hash(netlist: Netlist) -> str:
+    text = repr(("netlist", netlist.inputs, netlist.gates, netlist.outputs))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@final
+class _Logic:
+    """The netlist and its further definitions. A node that a lemma has replaced is its literal."""
+
+    def __init__(self, proof: OracleProof) -> None:
+        leaves: list[LogicGate] = [(LEAF, 0, 0)] * (proof.netlist.inputs + 1)
+        self.gates = leaves + proof.netlist.gates + proof.definitions
+        for node in range(len(leaves), len(self.gates)):
+            kind, first, second = self.gates[node]
+            if kind not in (AND, XOR) or min(first, second) < 0 or max(first, second) >= 2 * node:
+                raise CheckError("a gate of the network is malformed")
+
+    def value(self, literal: int, tables: dict[int, int], full: int) -> int:
+        """`tables` holds those of the leaves, and gains the ones above them."""
+        if not 0 <= literal < 2 * len(self.gates):
+            raise CheckError("a claim names no node")
+        path = [literal >> 1]
+        while path:
+            if path[-1] in tables:
+                path.pop()
+                continue
+            kind, first, second = self.gates[path[-1]]
+            if kind == LEAF or len(path) > len(self.gates):
+                raise CheckError("the leaves of a claim do not decide it")
+            left, right = tables.get(first >> 1, -1), tables.get(second >> 1, -1)
+            if left < 0 or right < 0:
+                path.append(first >> 1 if left < 0 else second >> 1)
+                continue
+            left, right = left ^ full if first & 1 else left, right ^ full if second & 1 else right
+            tables[path.pop()] = left & right if kind == AND else left ^ right
+        return tables[literal >> 1] ^ full if literal & 1 else tables[literal >> 1]
+
+    def accept(self, lemma: Lemma) -> None:
+        node, literal, leaves = lemma
+        count = min(_counted(leaves), _AT_ONCE)
+        full = everywhere(count)
+        for rest in range(1 << len(leaves) - count):
+            fixed = [full * (rest >> place & 1) for place in range(len(leaves) - count)]
+            tables = _leaf_tables(leaves, variables(count) + fixed)
+            if self.value(2 * node, tables, full) != self.value(literal, tables, full):
+                raise CheckError("a rewritten node has another function")
+        self.gates[node] = (XOR, literal, FALSE)
+
+
+def _counted(leaves: list[int]) -> int:
+    if len(leaves) > _MOST_LEAVES:
+        raise CheckError("a claim has too many leaves")
+    return len(leaves)
+
+
+def _leaf_tables(leaves: list[int], values: list[int]) -> dict[int, int]:
+    tables = {0: 0}
+    for place, leaf in enumerate(leaves):
+        if leaf in tables:
+            raise CheckError("a claim repeats a leaf")
+        tables[leaf] = values[place]
+    return tables
+
+
+def _accept_stage(logic: _Logic, stage: Stage, held: list[int]) -> None:
+    gates, leaves, news = stage
+    wires = {wire for wire, _ in news}
+    for _kind, first, second, _third in gates:
+        wires.add(first)
+        wires.add(first if second == NONE else second)
+    if wires and (min(wires) < 0 or max(wires) >= len(held)):
+        raise CheckError("a gate acts outside the circuit")
+    full, tables = everywhere(_counted(leaves)), _leaf_tables(leaves, variables(len(leaves)))
+    before = {wire: logic.value(held[wire], tables, full) for wire in wires}
+    after = run_on_patterns(gates, before, 1 << len(leaves))
+    for wire, literal in news:
+        held[wire] = literal
+    for wire in wires:
+        if after[wire] != logic.value(held[wire], tables, full):
+            raise CheckError("a wire does not hold the value that is claimed")
+
+
+def _origin(logic: _Logic, literal: int) -> int:
+    """The literal at the end of a chain of replacements."""
+    for _step in range(len(logic.gates)):
+        kind, first, second = logic.gates[literal >> 1]
+        if kind != XOR or second != FALSE:
+            return literal
+        literal = first ^ literal & 1
+    raise CheckError("the replacements run in a circle")
+
+
+def establish_oracle(proof: OracleProof) -> OracleClaim:
+    netlist, logic = proof.netlist, _Logic(proof)
+    inputs = [2 * node for node in range(1, netlist.inputs + 1)]
+    wanted = inputs + netlist.outputs
+    if proof.qubits < len(wanted):
+        raise CheckError("the circuit has too few qubits")
+    width, samples = _samples(netlist.inputs)
+    full, tables = (1 << width) - 1, _leaf_tables([literal >> 1 for literal in inputs], samples)
+    wanted += [FALSE] * (proof.qubits - len(wanted) if proof.is_clean else 0)
+    expected = [logic.value(literal, tables, full) for literal in wanted]
+
+    for lemma in proof.lemmas:
+        logic.accept(lemma)
+    held = inputs + [FALSE] * (proof.qubits - len(inputs))
+    for stage in proof.stages:
+        _accept_stage(logic, stage, held)
+    for wire, literal in enumerate(wanted):
+        if _origin(logic, held[wire]) != _origin(logic, literal):
+            raise CheckError(f"qubit {wire} ends with a wrong value")
+
+    gates = proof.gates()
+    start = dict(enumerate(samples + [0] * (proof.qubits - len(samples))))
+    end = run_on_patterns(gates, start, width)
+    if [end[wire] for wire in range(len(expected))] != expected:
+        raise CheckError("the circuit does not compute the netlist")
+    bound = _nullity_bound([full, *samples], expected[len(samples) :])
+    counts = t_count(gates), two_qubit_count(gates)
+    return OracleClaim(netlist_hash(netlist), proof.is_clean, *counts, proof.qubits, bound)
+
+
+def _samples(count: int) -> tuple[int, list[int]]:
+    if count <= _SAMPLE_BITS:
+        return 1 << count, variables(count)
+    source = random.Random(count)
+    return 1 << _SAMPLE_BITS, [source.getrandbits(1 << _SAMPLE_BITS) for _ in range(count)]
+
+
+def _nullity_bound(affine: list[int], outputs: list[int]) -> int:
+    """From |+>, an oracle with r outputs that are independent of the affine functions makes a state
+    of stabilizer nullity at least r + 2, and a T gate adds at most one (Beverland et al., 2020).
+
+    What is independent on some patterns is independent.
+    """
+    pivots: dict[int, int] = {}
+    rank = 0
+    for place, table in enumerate(affine + outputs):
+        while table.bit_length() in pivots:
+            table ^= pivots[table.bit_length()]
+        if table:
+            pivots[table.bit_length()] = table
+            rank += place >= len(affine)
+    return rank + 2 if rank else 0
