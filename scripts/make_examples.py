@@ -25,6 +25,9 @@ def examples() -> dict[str, bytes]:
     rows = (json.dumps([[z.real, z.imag] for z in row]) for row in np.diag([1, 1, 1, 1j]).tolist())
     files["controlled_s.json"] = ("[" + ",\n ".join(rows) + "]\n").encode()
     files["policy.json"] = Policy().to_json().encode()
+    files["comparator_4.v"] = (
+        b"module comparator (input [3:0] a, b, output less);\n  assign less = a < b;\nendmodule\n"
+    )
     return {**files, "two_ccz.npy": buffer.getvalue()}
 
 

@@ -50,6 +50,25 @@ def assert_same_in_every_branch(original, output, global_phase):
         assert np.allclose(np.exp(1j * global_phase) * all_zero[: len(state)], expected)
 
 
+def assert_oracle(circuit, inputs, entries, is_clean=True):
+    """Every branch must take a random sum of |x, 0, 0> to that of |x, entries[x], 0>.
+
+    Garbage may be any function of x, but must bring no phase.
+    """
+    amplitudes = random_statevector(2**inputs, seed=1).data
+    state = np.zeros(2**circuit.num_qubits, dtype=complex)
+    state[: 2**inputs] = amplitudes
+    width = sum(register.size for register in circuit.qregs if register.name != "anc")
+    places = [x | entry << inputs for x, entry in enumerate(entries)]
+    (branches,) = _branches(circuit, state, 0).values()
+    assert np.isclose(sum(probability for _, probability in branches), 1)
+    for actual, _ in branches:
+        by_garbage = actual.reshape(-1, 2**width)[:, places]
+        assert (np.sum(abs(by_garbage) > 1e-9, axis=0) == 1).all()
+        found = by_garbage[0] if is_clean else by_garbage.sum(axis=0)
+        assert np.isclose(abs(np.vdot(amplitudes, found)), 1)
+
+
 def sparse_evolution(circuit, start):
     """The amplitudes that a basis state leads to, for wide circuits that keep them few."""
     states, amplitudes, matrices = np.array([start]), np.array([1.0 + 0j]), {}

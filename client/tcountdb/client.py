@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Literal, Self
 
-from tcountdb import messages, record_messages, results
+from tcountdb import messages, oracle_messages, record_messages, results
 from tcountdb.batch import Batch
 from tcountdb.connection import Connection
 from tcountdb.errors import InputError
@@ -161,14 +161,63 @@ class Client:
         self, depth: int, *, on_progress: Callable[[results.GrowthProgress], None] | None = None
     ) -> tuple[int, ...]:
         """Grow the two-qubit table to this T-count. Returns the size of each complete layer."""
-        if not 0 <= depth < 2**32:
-            raise InputError(f"the depth must be 0 or more, not {depth}")
-        request = pb.GrowTableRequest(depth=depth)
+        request = pb.GrowTableRequest(depth=messages.checked_count(depth, "depth"))
         response = self._connection.call(
             lambda stub: follow(stub.GrowTable(request), messages.growth_from, on_progress),
             repeat=False,
         )
         return tuple(response.result.classes)
+
+    def map(
+        self,
+        netlist: FileLike,
+        *,
+        keep_garbage: bool = False,
+        cuts: int | None = None,
+        time: float | None = None,
+        fresh: bool = False,
+        format: results.Format | None = None,
+        timeout: float | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> results.OracleResult:
+        """The oracle of a logic network or a lookup table, given as a path, as text or as bytes.
+
+        `time` is the most seconds to spend on lowering the AND count, by default 10.
+        """
+        request = pb.MapRequest(
+            netlist=messages.file_message(netlist, None),
+            keep_garbage=keep_garbage,
+            cuts=None if cuts is None else messages.checked_count(cuts, "cuts"),
+            seconds=time,
+            fresh=fresh,
+            output_format=messages.choice(format, messages.FORMATS, "format"),
+        )
+        response = self._connection.call(
+            lambda stub: follow(
+                stub.Map(request, timeout=timeout), messages.progress_from, on_progress
+            )
+        )
+        return oracle_messages.oracle_from(response.result)
+
+    def grow_library(
+        self,
+        qubits: int,
+        *,
+        time: float | None = None,
+        seed: int = 0,
+        on_progress: OnProgress | None = None,
+    ) -> results.GrownLibrary:
+        """Fill the exact-T library up to this many qubits, and better its unproved entries."""
+        request = pb.GrowLibraryRequest(
+            qubits=messages.checked_count(qubits, "qubits"),
+            seconds=time,
+            seed=messages.checked_seed(seed),
+        )
+        response = self._connection.call(
+            lambda stub: follow(stub.GrowLibrary(request), messages.progress_from, on_progress),
+            repeat=False,
+        )
+        return oracle_messages.library_from(response.result)
 
     def records(self, *, cost: str = "t") -> list[results.Record]:
         """The record of each benchmark, and of each circuit and tensor that has been sent."""

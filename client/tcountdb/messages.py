@@ -63,6 +63,12 @@ def text(given: str | None) -> str:
     return (given or "").encode(errors="replace").decode()
 
 
+def checked_count(count: int, what: str) -> int:
+    if not 0 <= count < 2**32:
+        raise InputError(f"the {what} must be 0 or more, and below 2^32, not {count}")
+    return count
+
+
 def checked_seed(seed: int) -> int:
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
@@ -166,6 +172,8 @@ def status_from(message: pb.StatusResponse) -> results.Status:
         message.proofs,
         tuple(message.table_layers),
         message.solved_classes,
+        message.library_entries,
+        message.oracles,
     )
 
 

@@ -244,3 +244,36 @@ class Status:
     proofs: int
     table_layers: tuple[int, ...]
     solved_classes: int
+    library_entries: int
+    oracles: int
+
+
+@dataclass(frozen=True)
+class OracleResult(Counts):
+    """`circuit` takes |x, 0, 0> to |x, f(x), 0> on its registers inp, out and anc."""
+
+    circuit: str
+    format: Format
+    input_names: tuple[str, ...]
+    output_names: tuple[str, ...]
+    input_and_count: int
+    and_count: int
+    qubits: int
+    ancillas: int
+    two_qubit_gates: int
+    clean: bool
+
+
+@dataclass(frozen=True)
+class LibrarySize:
+    qubits: int
+    entries: int
+    proved: int
+
+
+@dataclass(frozen=True)
+class GrownLibrary:
+    sizes: tuple[LibrarySize, ...]
+    added: int
+    bettered: int
+    complete: bool

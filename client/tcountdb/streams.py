@@ -17,6 +17,8 @@ Response = TypeVar(
     pb.GrowTableResponse,
     pb.GrowRecordsResponse,
     pb.TuneResponse,
+    pb.MapResponse,
+    pb.GrowLibraryResponse,
 )
 Event = TypeVar("Event")
 

@@ -11,7 +11,7 @@ from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
-from tcountdb_server import messages, record_messages, synth_messages
+from tcountdb_server import messages, oracle_messages, record_messages, synth_messages
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.dispatch import Dispatcher
 from tcountdb_server.use_cases.decompose import decompose
@@ -21,6 +21,7 @@ from tcountdb_server.use_cases.verify import verify
 from tcountdb_server.word_finder import WordFinder
 from tcountdb_storage import tables
 from tcountdb_storage.layers import layer_sizes
+from tcountdb_storage.library import function_count
 
 
 class Handlers(TCountDBServicer):
@@ -105,6 +106,24 @@ class Handlers(TCountDBServicer):
             elif isinstance(event, pb.TableLayers):
                 yield pb.GrowTableResponse(result=event)
 
+    def Map(self, request: pb.MapRequest, context: ServicerContext) -> Iterator[pb.MapResponse]:
+        run = partial(oracle_messages.answer_map, self._backend, request)
+        for event in self._dispatcher.streaming(context, run, request.netlist.name):
+            if isinstance(event, pb.Progress):
+                yield pb.MapResponse(progress=event)
+            elif isinstance(event, pb.OracleResult):
+                yield pb.MapResponse(result=event)
+
+    def GrowLibrary(
+        self, request: pb.GrowLibraryRequest, context: ServicerContext
+    ) -> Iterator[pb.GrowLibraryResponse]:
+        run = partial(oracle_messages.answer_grow, self._backend, request)
+        for event in self._dispatcher.streaming(context, run):
+            if isinstance(event, pb.Progress):
+                yield pb.GrowLibraryResponse(progress=event)
+            elif isinstance(event, pb.GrownLibrary):
+                yield pb.GrowLibraryResponse(result=event)
+
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         run = partial(record_messages.answer_best, self._backend, request)
         return self._dispatcher.unary(context, run)
@@ -155,8 +174,9 @@ class Handlers(TCountDBServicer):
 
         def run(_: Call) -> pb.StatusResponse:
             with database.reading() as connection:
-                layers = layer_sizes(connection)
+                layers, functions = layer_sizes(connection), function_count(connection)
             solved = database.count(tables.solved_classes)
+            entries = database.count(tables.library_entries)
             return pb.StatusResponse(
                 version=__version__,
                 compiled=is_compiled(),
@@ -167,9 +187,11 @@ class Handlers(TCountDBServicer):
                 targets=database.count(tables.targets),
                 decompositions=database.count(tables.decompositions),
                 circuits=database.count(tables.circuits),
-                proofs=database.count(tables.proofs) + solved,
+                proofs=database.count(tables.proofs) + solved + entries,
                 table_layers=layers,
                 solved_classes=solved,
+                library_entries=functions,
+                oracles=database.count(tables.oracles),
             )
 
         return self._dispatcher.unary(context, run)

@@ -30,6 +30,9 @@ Choice = TypeVar("Choice")
 Number = TypeVar("Number", bound=int)
 
 
+_Timed = pb.SearchOptions | pb.SynthOptions | pb.TuneRequest | pb.MapRequest | pb.GrowLibraryRequest
+
+
 def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
     model = model_from(search.cost)
     if search.method and search.method not in METHODS[model]:
@@ -46,9 +49,7 @@ def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
     return Options(model, seconds_from(search, limits), search.seed, search.fresh, method, policy)
 
 
-def seconds_from(
-    options: pb.SearchOptions | pb.SynthOptions | pb.TuneRequest, limits: Limits
-) -> float:
+def seconds_from(options: _Timed, limits: Limits) -> float:
     if not options.HasField("seconds"):
         return min(DEFAULT_SECONDS, limits.search_seconds)
     if math.isnan(options.seconds) or options.seconds < 0:

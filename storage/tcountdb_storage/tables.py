@@ -2,6 +2,7 @@
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     DateTime,
     Double,
@@ -175,4 +176,45 @@ jobs = Table(
     Column("done", Integer, nullable=False),
     Column("total", Integer, nullable=False),
     Column("reached", DateTime, nullable=False),
+)
+
+library_entries = Table(
+    "library_entries",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("function", String, nullable=False),
+    Column("parities", String, nullable=False),
+    Column("is_proved", Boolean, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+library_extensions = Table(
+    "library_extensions",
+    metadata,
+    Column("function", String, nullable=False),
+    Column("inputs", Integer, nullable=False),
+)
+
+oracles = Table(
+    "oracles",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("netlist_hash", String, nullable=False),
+    Column("is_clean", Boolean, nullable=False),
+    Column("t_gates", BigInteger, nullable=False),
+    Column("two_qubit_gates", BigInteger, nullable=False),
+    Column("qubits", BigInteger, nullable=False),
+    Column("lower_bound", BigInteger, nullable=False),
+    Column("and_count", BigInteger, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("netlist_hash", String, nullable=False),
+    Column("is_clean", Boolean, nullable=False),
+    Column("cuts", Integer, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("library_gains", Integer, nullable=False),
 )

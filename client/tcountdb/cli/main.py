@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tcountdb.cli import exchange, growth, records, searches, service, two_qubits
+from tcountdb.cli import exchange, growth, oracles, records, searches, service, two_qubits
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
@@ -15,6 +15,7 @@ for command in (
     searches.optimize,
     two_qubits.synth,
     searches.decompose,
+    oracles.map_,
     records.best,
     records.generate,
     exchange.submit,
@@ -31,6 +32,7 @@ for command in (
 grow = typer.Typer(help="Grow the database offline.")
 grow.command()(two_qubits.table)
 grow.command()(growth.records)
+grow.command()(oracles.library)
 app.add_typer(grow, name="grow")
 
 

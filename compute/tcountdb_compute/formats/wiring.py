@@ -136,7 +136,8 @@ class Wiring:
                 waiting = first >> 1 if images[first >> 1] < 0 else second >> 1
                 if images[waiting] == _OPEN:
                     loop = path[path.index(waiting) :]
-                    raise self._fault([n for n in loop if n in self._origins][0], "is on a cycle")
+                    named = [each for each in loop if each in self._origins]
+                    raise self._fault(named[0], "is on a cycle")
                 if images[waiting] == _UNSEEN:
                     path.append(waiting)
                     continue

@@ -94,7 +94,7 @@ class Graph:
         return total
 
     def forget(self, nodes: list[int]) -> None:
-        """Keep `gate` from finding them. A replacement must not turn into its root or its leaves."""
+        """Keep `gate` from finding them. A replacement must not become its root or a leaf."""
         for node in nodes:
             key, _ = normalised(self.kinds[node], self.first(node), self.second(node))
             if self._nodes.get(key) == node:
@@ -147,8 +147,7 @@ class Graph:
     def _count(self, root: int, change: int) -> None:
         """Change a node's references, and those of all that comes alive or dies with it."""
         step = 1 if change > 0 else -1
-        self.references[root] += change - step
-        waiting = [root]
+        waiting = [root] * abs(change)
         while waiting:
             node = waiting.pop()
             self.references[node] += step

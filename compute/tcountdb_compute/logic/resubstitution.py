@@ -72,13 +72,11 @@ class Resubstitution:
         self._words, self._rows = words, {0: 0}
         for word in range(words):
             self._tables[word] = 0
-        place: i64 = 0
-        for leaf in leaves:
-            self._rows[leaf] = place + 1
+        for place in range(i64(len(leaves))):
+            self._rows[leaves[place]] = place + 1
             for word in range(words):
                 value = _LOW_VARIABLES[place] if place < 6 else -(word >> place - 6 & 1)
                 self._tables[(place + 1) * words + word] = value
-            place += 1
         for node in cone:
             self._add_gate(node)
 

@@ -25,6 +25,7 @@ class Method(StrEnum):
     ANNEAL = "anneal"
     COMPOSE = "compose"
     POOL = "pool"
+    EXACT = "exact"
 
 
 METHODS = {
@@ -66,6 +67,7 @@ class Yield:
     work: int
     terms: list[Term] | None = None
     exhausted: bool = False  # if further turns would be of no use
+    is_optimal: bool = False  # if no engine can do better
 
 
 class Engine(Protocol):

@@ -9,7 +9,7 @@ from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.strategy.engine import Engine, Method, Turn
 from tcountdb_compute.strategy.stock import Compositions, Revisits, Stock, trimmed
-from tcountdb_compute.strategy.t_engines import Descents, FromToffolis, PolicyDriven
+from tcountdb_compute.strategy.t_engines import Decoding, Descents, FromToffolis, PolicyDriven
 from tcountdb_compute.strategy.toffoli_engines import (
     Annealing,
     BasisChanges,
@@ -17,6 +17,7 @@ from tcountdb_compute.strategy.toffoli_engines import (
     Flips,
     WaringGadgets,
 )
+from tcountdb_compute.waring.exact import MOST_QUBITS
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.target import Target
 
@@ -86,7 +87,9 @@ class Lane:
             if result.terms is not None:
                 self._offer(result.terms, seat.method)
             seat.spent += spent / seat.share / (_LEADER_BONUS if seat.method is self.finder else 1)
-            if result.exhausted:
+            if result.is_optimal and not self.gathers:
+                self._seats.clear()
+            elif result.exhausted:
                 self._seats.remove(seat)
         self.seed = random.state
         return done
@@ -127,6 +130,8 @@ def _from_scratch(target: Target, vartodd: PolicyDriven, its_share: int) -> list
     # The others wait for about one descent, which settles most tensors.
     wait = size**2 * min(target.dimension, 50.0)
     seats = [_Seat(Method.DRIFT, Descents(Method.DRIFT), 2 if is_dense else 16)]
+    if target.dimension <= MOST_QUBITS:
+        seats.append(_Seat(Method.EXACT, Decoding(), 1, 1.0))
     if size > 20:
         seats.append(_Seat(Method.CP_TODD, FromToffolis(), 8 if is_dense else 1, wait))
     if 20 < size <= _MOST_FOR_POLICIES:

@@ -10,6 +10,7 @@ from tcountdb_compute.cp.symplectic import eliminate
 from tcountdb_compute.cp.terms import Term, expand, joined, split_toffolis
 from tcountdb_compute.strategy.engine import Method, Turn, Yield
 from tcountdb_compute.waring.attempt import Attempt, kicked, needs_windows, varied_attempt
+from tcountdb_compute.waring.exact import fewest_parities
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.vartodd import Path, VarTodd
 
@@ -47,6 +48,15 @@ class Descents:
         if first:  # comparing moves costs time, which it spends on getting low at all
             attempt.tohpe_samples = attempt.todd_samples = 1
         return attempt
+
+
+class Decoding:
+    """The exact solver, for tensors on a few qubits."""
+
+    def take(self, turn: Turn) -> Yield:
+        fewer = fewest_parities(turn.target.tensor(), len(expand(turn.best)))
+        work = 10 << 3 * turn.target.dimension
+        return Yield(work, None if fewer is None else list(zip(fewer)), True, is_optimal=True)
 
 
 @dataclass

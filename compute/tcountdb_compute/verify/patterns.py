@@ -1,7 +1,7 @@
 """Running an oracle's gates on many basis states at once, with their phases.
 
-The gates are linear, so what takes each of a set of basis states to a basis state with no phase does
-the same to every superposition of them.
+The gates are linear, so what takes each of a set of basis states to a basis state with no phase
+does the same to every superposition of them.
 """
 
 from typing import Final, final

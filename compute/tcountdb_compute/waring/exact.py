@@ -156,7 +156,7 @@ class _Decoder:
                 self._best = len(self._found)
 
     def _fewest_places(self, checks: i64, most: i64) -> i64:
-        """At most this many places whose reduced checks sum to these, or -1. Meets in the middle."""
+        """At most this many places whose reduced checks sum to these, or -1. Halves meet."""
         if checks == 0 or most == 0:
             return -1 if checks else 0
         steps = [int(self._reduce(each)) for each in self._checks]

@@ -1049,6 +1049,258 @@ class TableLayers(_message.Message):
 Global___TableLayers: _TypeAlias = TableLayers  # noqa: Y015
 
 @_typing.final
+class MapRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETLIST_FIELD_NUMBER: _builtins.int
+    KEEP_GARBAGE_FIELD_NUMBER: _builtins.int
+    CUTS_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    FRESH_FIELD_NUMBER: _builtins.int
+    OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    keep_garbage: _builtins.bool
+    """Leave the ancillas as they are instead of measuring them back to |0>."""
+    cuts: _builtins.int
+    """How many cuts are kept for each node, from 1 to 64; 8 if absent."""
+    seconds: _builtins.float
+    """The most seconds to spend on lowering the AND count; 10 if absent. Mapping follows in any case."""
+    fresh: _builtins.bool
+    """Ignore stored oracles and library entries. What is found is still stored."""
+    output_format: Global___CircuitFormat.ValueType
+    """OpenQASM 2 if unspecified. CIRCUIT_FORMAT_QC is refused."""
+    @_builtins.property
+    def netlist(self) -> Global___File:
+        """Verilog, AIGER, BLIF, PLA, Bristol Fashion, a truth table or a lookup table."""
+
+    def __init__(
+        self,
+        *,
+        netlist: Global___File | None = ...,
+        keep_garbage: _builtins.bool = ...,
+        cuts: _builtins.int | None = ...,
+        seconds: _builtins.float | None = ...,
+        fresh: _builtins.bool = ...,
+        output_format: Global___CircuitFormat.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cuts", b"_cuts", "_seconds", b"_seconds", "cuts", b"cuts", "netlist", b"netlist", "seconds", b"seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cuts", b"_cuts", "_seconds", b"_seconds", "cuts", b"cuts", "fresh", b"fresh", "keep_garbage", b"keep_garbage", "netlist", b"netlist", "output_format", b"output_format", "seconds", b"seconds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cuts: _TypeAlias = _typing.Literal["cuts"]  # noqa: Y015
+    _WhichOneofArgType__cuts: _TypeAlias = _typing.Literal["_cuts", b"_cuts"]  # noqa: Y015
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cuts) -> _WhichOneofReturnType__cuts | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
+
+Global___MapRequest: _TypeAlias = MapRequest  # noqa: Y015
+
+@_typing.final
+class MapResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def result(self) -> Global___OracleResult: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___Progress | None = ...,
+        result: Global___OracleResult | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
+
+Global___MapResponse: _TypeAlias = MapResponse  # noqa: Y015
+
+@_typing.final
+class OracleResult(_message.Message):
+    """A circuit from |x, 0, 0> to |x, f(x), 0> on the registers inp, out and anc. Whatever its
+    measurements give, the phase does not depend on x.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNTS_FIELD_NUMBER: _builtins.int
+    CIRCUIT_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    INPUT_NAMES_FIELD_NUMBER: _builtins.int
+    OUTPUT_NAMES_FIELD_NUMBER: _builtins.int
+    INPUT_AND_COUNT_FIELD_NUMBER: _builtins.int
+    AND_COUNT_FIELD_NUMBER: _builtins.int
+    QUBITS_FIELD_NUMBER: _builtins.int
+    ANCILLAS_FIELD_NUMBER: _builtins.int
+    TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
+    CLEAN_FIELD_NUMBER: _builtins.int
+    circuit: _builtins.str
+    format: Global___CircuitFormat.ValueType
+    input_and_count: _builtins.int
+    """The AND gates of the network as it was read, and as it was mapped."""
+    and_count: _builtins.int
+    qubits: _builtins.int
+    """All qubits, and those of anc."""
+    ancillas: _builtins.int
+    two_qubit_gates: _builtins.int
+    clean: _builtins.bool
+    """Whether anc ends in |0>."""
+    @_builtins.property
+    def counts(self) -> Global___Counts:
+        """The lower bound holds for every oracle of the function."""
+
+    @_builtins.property
+    def input_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The signals on the qubits of inp and of out, in order."""
+
+    @_builtins.property
+    def output_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        counts: Global___Counts | None = ...,
+        circuit: _builtins.str = ...,
+        format: Global___CircuitFormat.ValueType = ...,
+        input_names: _abc.Iterable[_builtins.str] | None = ...,
+        output_names: _abc.Iterable[_builtins.str] | None = ...,
+        input_and_count: _builtins.int = ...,
+        and_count: _builtins.int = ...,
+        qubits: _builtins.int = ...,
+        ancillas: _builtins.int = ...,
+        two_qubit_gates: _builtins.int = ...,
+        clean: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "and_count", b"and_count", "circuit", b"circuit", "clean", b"clean", "counts", b"counts", "format", b"format", "input_and_count", b"input_and_count", "input_names", b"input_names", "output_names", b"output_names", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OracleResult: _TypeAlias = OracleResult  # noqa: Y015
+
+@_typing.final
+class GrowLibraryRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUBITS_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    qubits: _builtins.int
+    """The most inputs and outputs together, from 3 to 12."""
+    seconds: _builtins.float
+    """The most seconds to spend; 10 if absent."""
+    seed: _builtins.int
+    def __init__(
+        self,
+        *,
+        qubits: _builtins.int = ...,
+        seconds: _builtins.float | None = ...,
+        seed: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "qubits", b"qubits", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
+
+Global___GrowLibraryRequest: _TypeAlias = GrowLibraryRequest  # noqa: Y015
+
+@_typing.final
+class GrowLibraryResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def result(self) -> Global___GrownLibrary: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___Progress | None = ...,
+        result: Global___GrownLibrary | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
+
+Global___GrowLibraryResponse: _TypeAlias = GrowLibraryResponse  # noqa: Y015
+
+@_typing.final
+class GrownLibrary(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SIZES_FIELD_NUMBER: _builtins.int
+    ADDED_FIELD_NUMBER: _builtins.int
+    BETTERED_FIELD_NUMBER: _builtins.int
+    COMPLETE_FIELD_NUMBER: _builtins.int
+    added: _builtins.int
+    """The entries that this call added, and those whose T-count it lowered."""
+    bettered: _builtins.int
+    complete: _builtins.bool
+    """False if time ran out before all sizes were filled."""
+    @_builtins.property
+    def sizes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LibrarySize]:
+        """The whole library, by rising number of qubits."""
+
+    def __init__(
+        self,
+        *,
+        sizes: _abc.Iterable[Global___LibrarySize] | None = ...,
+        added: _builtins.int = ...,
+        bettered: _builtins.int = ...,
+        complete: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "bettered", b"bettered", "complete", b"complete", "sizes", b"sizes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrownLibrary: _TypeAlias = GrownLibrary  # noqa: Y015
+
+@_typing.final
+class LibrarySize(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUBITS_FIELD_NUMBER: _builtins.int
+    ENTRIES_FIELD_NUMBER: _builtins.int
+    PROVED_FIELD_NUMBER: _builtins.int
+    qubits: _builtins.int
+    entries: _builtins.int
+    proved: _builtins.int
+    """Those whose T-count is proved least."""
+    def __init__(
+        self,
+        *,
+        qubits: _builtins.int = ...,
+        entries: _builtins.int = ...,
+        proved: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["entries", b"entries", "proved", b"proved", "qubits", b"qubits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LibrarySize: _TypeAlias = LibrarySize  # noqa: Y015
+
+@_typing.final
 class BestRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1792,6 +2044,8 @@ class StatusResponse(_message.Message):
     PROOFS_FIELD_NUMBER: _builtins.int
     TABLE_LAYERS_FIELD_NUMBER: _builtins.int
     SOLVED_CLASSES_FIELD_NUMBER: _builtins.int
+    LIBRARY_ENTRIES_FIELD_NUMBER: _builtins.int
+    ORACLES_FIELD_NUMBER: _builtins.int
     version: _builtins.str
     compiled: _builtins.bool
     """Whether the kernels run as compiled extensions."""
@@ -1807,6 +2061,9 @@ class StatusResponse(_message.Message):
     proofs: _builtins.int
     solved_classes: _builtins.int
     """Stored results for two-qubit classes past the table."""
+    library_entries: _builtins.int
+    """The functions of the exact-T library."""
+    oracles: _builtins.int
     @_builtins.property
     def table_layers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The classes of two-qubit unitaries in each complete table layer, by T-count from 0."""
@@ -1826,10 +2083,12 @@ class StatusResponse(_message.Message):
         proofs: _builtins.int = ...,
         table_layers: _abc.Iterable[_builtins.int] | None = ...,
         solved_classes: _builtins.int = ...,
+        library_entries: _builtins.int = ...,
+        oracles: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "compiled", b"compiled", "database", b"database", "decompositions", b"decompositions", "pid", b"pid", "proofs", b"proofs", "solved_classes", b"solved_classes", "table_layers", b"table_layers", "targets", b"targets", "uptime_seconds", b"uptime_seconds", "version", b"version", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "compiled", b"compiled", "database", b"database", "decompositions", b"decompositions", "library_entries", b"library_entries", "oracles", b"oracles", "pid", b"pid", "proofs", b"proofs", "solved_classes", b"solved_classes", "table_layers", b"table_layers", "targets", b"targets", "uptime_seconds", b"uptime_seconds", "version", b"version", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -59,6 +59,16 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.FromString,
                 _registered_method=True)
+        self.Map = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/Map',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapResponse.FromString,
+                _registered_method=True)
+        self.GrowLibrary = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/GrowLibrary',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryResponse.FromString,
+                _registered_method=True)
         self.Best = channel.unary_unary(
                 '/tcountdb.v1.TCountDB/Best',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BestRequest.SerializeToString,
@@ -147,6 +157,22 @@ class TCountDBServicer:
     def GrowTable(self, request, context):
         """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
         that is cut short, in any way, is continued by the next.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Map(self, request, context):
+        """Builds a Clifford+T oracle of a logic network or a lookup table. The stream holds progress and
+        ends with one result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GrowLibrary(self, request, context):
+        """Fills the exact-T library, from where earlier calls left off. The stream holds progress, with
+        the number of entries as its count, and ends with one result.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -250,6 +276,16 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.GrowTable,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.SerializeToString,
+            ),
+            'Map': grpc.unary_stream_rpc_method_handler(
+                    servicer.Map,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapResponse.SerializeToString,
+            ),
+            'GrowLibrary': grpc.unary_stream_rpc_method_handler(
+                    servicer.GrowLibrary,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryResponse.SerializeToString,
             ),
             'Best': grpc.unary_unary_rpc_method_handler(
                     servicer.Best,
@@ -437,6 +473,60 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/GrowTable',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowTableResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Map(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Map',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.MapResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GrowLibrary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/GrowLibrary',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowLibraryResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -62,6 +62,14 @@ class TCountDBStub:
     """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
     that is cut short, in any way, is continued by the next.
     """
+    Map: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.MapRequest, _tcountdb_pb2.MapResponse]
+    """Builds a Clifford+T oracle of a logic network or a lookup table. The stream holds progress and
+    ends with one result.
+    """
+    GrowLibrary: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.GrowLibraryRequest, _tcountdb_pb2.GrowLibraryResponse]
+    """Fills the exact-T library, from where earlier calls left off. The stream holds progress, with
+    the number of entries as its count, and ends with one result.
+    """
     Best: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]
     """Lists the records of benchmarks and inputs, or gives all results of one name."""
     Generate: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.GenerateRequest, _tcountdb_pb2.GenerateResponse]
@@ -103,6 +111,14 @@ class TCountDBAsyncStub(TCountDBStub):
     GrowTable: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.GrowTableRequest, _tcountdb_pb2.GrowTableResponse]  # type: ignore[assignment]
     """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
     that is cut short, in any way, is continued by the next.
+    """
+    Map: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.MapRequest, _tcountdb_pb2.MapResponse]  # type: ignore[assignment]
+    """Builds a Clifford+T oracle of a logic network or a lookup table. The stream holds progress and
+    ends with one result.
+    """
+    GrowLibrary: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.GrowLibraryRequest, _tcountdb_pb2.GrowLibraryResponse]  # type: ignore[assignment]
+    """Fills the exact-T library, from where earlier calls left off. The stream holds progress, with
+    the number of entries as its count, and ends with one result.
     """
     Best: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.BestRequest, _tcountdb_pb2.BestResponse]  # type: ignore[assignment]
     """Lists the records of benchmarks and inputs, or gives all results of one name."""
@@ -172,6 +188,26 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.GrowTableResponse], _abc.AsyncIterator[_tcountdb_pb2.GrowTableResponse]]:
         """Adds layers to the two-qubit table. The stream holds progress and ends with one result. A call
         that is cut short, in any way, is continued by the next.
+        """
+
+    @_abc_1.abstractmethod
+    def Map(
+        self,
+        request: _tcountdb_pb2.MapRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.MapResponse], _abc.AsyncIterator[_tcountdb_pb2.MapResponse]]:
+        """Builds a Clifford+T oracle of a logic network or a lookup table. The stream holds progress and
+        ends with one result.
+        """
+
+    @_abc_1.abstractmethod
+    def GrowLibrary(
+        self,
+        request: _tcountdb_pb2.GrowLibraryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.GrowLibraryResponse], _abc.AsyncIterator[_tcountdb_pb2.GrowLibraryResponse]]:
+        """Fills the exact-T library, from where earlier calls left off. The stream holds progress, with
+        the number of entries as its count, and ends with one result.
         """
 
     @_abc_1.abstractmethod

@@ -1,19 +1,23 @@
 """Verify: replay every stored proof from the database alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Final
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
-from tcountdb_server import circuit_store
+from tcountdb_server import circuit_store, library_store, oracle_store
 from tcountdb_server.book import store
 from tcountdb_server.book.bounds import shorter_than
 from tcountdb_server.calls import Backend, Call, MissingExtraError
-from tcountdb_server.tasks import tensors, unitaries
+from tcountdb_server.tasks import library, tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
 from tcountdb_storage.layers import is_intact, layer_sizes
+from tcountdb_storage.library import all_entries
+from tcountdb_storage.oracles import all_oracles
 from tcountdb_storage.proofs import find_proofs
 from tcountdb_storage.solved_classes import all_solved
 
@@ -32,12 +36,21 @@ class Verdict:
         if fault:
             self.failures.append((subject, fault))
 
+    def replay(self, subject: str, check: Callable[[], object]) -> None:
+        try:
+            check()
+        except CheckError as error:
+            self.add(subject, str(error))
+        else:
+            self.add(subject, "")
+
 
 def verify(backend: Backend, call: Call) -> Verdict:
     verdict = Verdict()
     with backend.database.reading() as connection:
         hashes = stored.decomposed_targets(connection)
         circuits = all_circuits(connection)
+        oracles = all_oracles(connection)
         solved = all_solved(connection)
         for depth in range(len(layer_sizes(connection))):
             if not is_intact(connection, depth):
@@ -56,13 +69,24 @@ def verify(backend: Backend, call: Call) -> Verdict:
             )
     for circuit in circuits:
         call.require_client()
-        fault = ""
-        try:
-            circuit_store.replay(backend, circuit)
-        except CheckError as error:
-            fault = str(error)
-        verdict.add(f"circuit {circuit.id}", fault)
+        verdict.replay(f"circuit {circuit.id}", partial(circuit_store.replay, backend, circuit))
+    for oracle in oracles:
+        call.require_client()
+        verdict.replay(f"oracle {oracle.id}", partial(oracle_store.replay, backend, oracle))
+    _verify_library(backend, call, verdict)
     return verdict
+
+
+def _verify_library(backend: Backend, call: Call, verdict: Verdict) -> None:
+    with backend.database.reading() as connection:
+        rows = all_entries(connection)
+    for start in range(0, len(rows), _TARGETS_PER_TASK):
+        call.require_client()
+        batch = rows[start : start + _TARGETS_PER_TASK]
+        pairs = [library_store.parsed(row) for row in batch]
+        faults = iter(backend.workers.spread(library.faults, [pair for pair in pairs if pair]))
+        for row, pair in zip(batch, pairs, strict=True):
+            verdict.add(f"library entry {row.id}", next(faults) if pair else "it is damaged")
 
 
 def _verify_targets(

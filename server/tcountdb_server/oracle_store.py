@@ -1,0 +1,49 @@
+"""The way of oracles into and out of the database."""
+
+import json
+import logging
+from dataclasses import asdict, astuple, replace
+
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.verify.oracles import ORACLE_CHECKER_VERSION
+from tcountdb_server.calls import Backend
+from tcountdb_server.tasks import oracles
+from tcountdb_storage.oracles import StoredOracle, oracles_for
+from tcountdb_storage.proofs import Proof, find_proofs
+
+_log = logging.getLogger(__name__)
+
+Result = tuple[StoredOracle, oracles.Checked]
+
+
+def best_stored(backend: Backend, netlist_hash: str, is_clean: bool) -> Result | None:
+    """The best stored oracle whose proof holds."""
+    with backend.database.reading() as connection:
+        rows = oracles_for(connection, netlist_hash, is_clean)
+    for row in rows:
+        try:
+            return row, replay(backend, row)
+        except CheckError as error:
+            _log.error("ignoring stored oracle %s: %s", row.id, error)
+    return None
+
+
+def replay(backend: Backend, row: StoredOracle) -> oracles.Checked:
+    with backend.database.reading() as connection:
+        proof = find_proofs(connection, [row.id]).get(row.id)
+    if proof is None:
+        raise CheckError("its proof is missing")
+    checked = backend.workers.run(oracles.replay, proof.witness)
+    if replace(describe(checked, row.and_count), id=row.id, found=row.found) != row:
+        raise CheckError("it is not what its proof establishes")
+    return checked
+
+
+def describe(checked: oracles.Checked, and_count: int) -> StoredOracle:
+    netlist_hash, is_clean, t_gates, pairs, qubits, bound = astuple(checked.claim)
+    return StoredOracle(netlist_hash, is_clean, t_gates, pairs, qubits, bound, and_count)
+
+
+def proof_of(row: StoredOracle, made: oracles.Made) -> Proof:
+    claim = json.dumps(asdict(made.checked.claim))
+    return Proof(row.id, claim, made.witness, "oracle", ORACLE_CHECKER_VERSION)

@@ -1,0 +1,72 @@
+"""The stages of mapping a netlist: read, map and check, replay, and write."""
+
+from dataclasses import dataclass
+
+from tcountdb_compute.circuit.gates import Gate
+from tcountdb_compute.circuit.model import Circuit, Register
+from tcountdb_compute.circuit.netlist import Netlist
+from tcountdb_compute.circuit.program import Program
+from tcountdb_compute.circuit.raising import as_circuit
+from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.logic.flow import map_netlist
+from tcountdb_compute.logic.library import Library
+from tcountdb_compute.verify.oracle_proof import read_oracle_proof
+from tcountdb_compute.verify.oracles import OracleClaim, establish_oracle, netlist_hash
+from tcountdb_server.tasks.leash import Leash
+from tcountdb_server.tasks.library import Entries
+from tcountdb_server.tasks.parcel import Parcel
+
+
+@dataclass(frozen=True)
+class Source:
+    hash: str
+    and_count: int
+    input_names: list[str]
+    output_names: list[str]
+    netlist: Parcel[Netlist]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """An oracle that the checker has passed."""
+
+    claim: OracleClaim
+    gates: Parcel[list[Gate]]
+
+
+@dataclass(frozen=True)
+class Made:
+    checked: Checked
+    witness: bytes
+    and_count: int
+    is_settled: bool
+    solved: Entries
+
+
+def read(content: bytes, limits: Limits) -> Source:
+    file = read_netlist(content, limits)
+    netlist = file.netlist
+    names = file.input_names, file.output_names
+    return Source(netlist_hash(netlist), netlist.and_count, *names, Parcel(netlist))
+
+
+def make(netlist: Parcel[Netlist], stored: Entries, cuts: int, clean: bool, leash: Leash) -> Made:
+    library = Library(stored)
+    mapped = map_netlist(netlist.open(), library, cuts, clean, leash.stops)
+    checked = Checked(establish_oracle(mapped.proof), Parcel(mapped.proof.gates()))
+    witness = mapped.proof.to_bytes()
+    return Made(checked, witness, mapped.and_count, mapped.is_settled, library.solved)
+
+
+def replay(witness: bytes) -> Checked:
+    proof = read_oracle_proof(witness)
+    return Checked(establish_oracle(proof), Parcel(proof.gates()))
+
+
+def write(inputs: int, outputs: int, checked: Checked, file_format: CircuitFormat) -> str:
+    registers = Register("inp", inputs), Register("out", outputs)
+    empty = Circuit(tuple(register for register in registers if register.size), (), [])
+    program = Program(inputs + outputs, checked.gates.open(), [], 0.0)
+    return write_circuit(as_circuit(program, empty), file_format)[0]

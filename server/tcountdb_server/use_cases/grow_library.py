@@ -1,0 +1,108 @@
+"""Grow the library: all classes by rising size, and then better entries where none is proved."""
+
+import random
+import time
+from collections import Counter
+from dataclasses import dataclass
+from typing import Final
+
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.logic.quadratic import Function
+from tcountdb_server import library_store
+from tcountdb_server.calls import Backend, Call, Progress
+from tcountdb_server.tasks import library
+from tcountdb_server.tasks.leash import Leash, leashed
+from tcountdb_server.workers import result_of
+from tcountdb_storage.library import add_extension, finished_extensions
+
+_FEWEST_QUBITS: Final = 3
+_MOST_QUBITS: Final = 12
+_SECONDS_PER_ENTRY: Final = 0.5
+
+
+@dataclass(frozen=True)
+class Grown:
+    """`sizes` has, for each number of qubits, that of the entries and of the proved ones."""
+
+    sizes: list[tuple[int, int, int]]
+    added: int
+    bettered: int
+    is_complete: bool
+
+
+def grow_library(backend: Backend, call: Call, qubits: int, seconds: float, seed: int) -> Grown:
+    if not _FEWEST_QUBITS <= qubits <= _MOST_QUBITS:
+        raise InputError(
+            f"the qubits must be from {_FEWEST_QUBITS} to {_MOST_QUBITS}, not {qubits}"
+        )
+    before = library_store.load(backend)
+    with leashed(call.search_seconds(seconds)) as leash:
+        growth = _Growth(backend, call, leash, dict(before.entries))
+        is_complete = all(growth.fill(size) for size in range(_FEWEST_QUBITS, qubits + 1))
+        growth.better(qubits, random.Random(seed))
+    after = library_store.load(backend)
+    entries = Counter(function.qubits for function in after.entries)
+    proved = Counter(each.qubits for each, entry in after.entries.items() if entry.is_proved)
+    sizes = [(size, entries[size], proved[size]) for size in sorted(entries)]
+    added = len(after.entries) - len(before.entries)
+    return Grown(sizes, added, after.gains - before.gains, is_complete)
+
+
+@dataclass
+class _Growth:
+    backend: Backend
+    call: Call
+    leash: Leash
+    entries: library.Entries
+
+    def fill(self, qubits: int) -> bool:
+        """Each class is a smaller one with one more output. False if time ran out."""
+        workers = self.backend.workers
+        if self._is_over():
+            return False
+        self._keep(workers.run(library.first_outputs, qubits, set(self.entries)), qubits)
+        with self.backend.database.reading() as connection:
+            finished = finished_extensions(connection)
+        parents = [
+            (each, qubits - len(each.outputs) - 1)
+            for each in sorted(self.entries)
+            if each.qubits < qubits and not each.zeros
+        ]
+        waiting = [(f, n) for f, n in parents if (library_store.key_of(f), n) not in finished]
+        for start in range(0, len(waiting), workers.count):
+            batch = waiting[start : start + workers.count]
+            if self._is_over():
+                return False
+            known = {each for each in self.entries if each.qubits == qubits}
+            tasks = [workers.submit(library.extend, *each, known, self.leash) for each in batch]
+            results = [result_of(self.call.wait_for_any([task], self.leash)) for task in tasks]
+            for extension, (found, is_all) in zip(batch, results, strict=True):
+                self._keep(found, qubits, extension if is_all else None)
+            if not all(is_all for _, is_all in results):
+                return False
+        return True
+
+    def better(self, qubits: int, source: random.Random) -> None:
+        workers = self.backend.workers
+        unproved = [f for f, e in self.entries.items() if f.qubits <= qubits and not e.is_proved]
+        while unproved and not self._is_over():
+            deadline = min(self.leash.deadline, time.time() + _SECONDS_PER_ENTRY)
+            tasks = [
+                workers.submit(library.better, f, self.entries[f], source.getrandbits(63), deadline)
+                for f in source.sample(unproved, min(workers.count, len(unproved)))
+            ]
+            for task in tasks:
+                self._keep(result_of(task), qubits)
+
+    def _is_over(self) -> bool:
+        return self.call.interrupted or self.leash.stops()
+
+    def _keep(
+        self, found: library.Entries, qubits: int, finished: tuple[Function, int] | None = None
+    ) -> None:
+        self.entries |= found
+        with self.backend.database.writing() as connection:
+            library_store.save(connection, found)
+            if finished:
+                add_extension(connection, library_store.key_of(finished[0]), finished[1])
+        self.call.report(Progress(f"{qubits} qubits", len(self.entries), 0))

@@ -1,0 +1,139 @@
+import duckdb
+import pytest
+
+from tcountdb import InputError
+from tests.commands import EXAMPLES, assert_one_error, run, run_json
+from tests.networks import random_verilog
+from tests.shared_data import DATA, needs_data
+from tests.simulation import assert_oracle, load
+
+PRESENT = [0xC, 5, 6, 0xB, 9, 0, 0xA, 0xD, 3, 0xE, 0xF, 8, 4, 7, 1, 2]  # Bogdanov et al., 2007
+CHI = [x ^ ~(x >> 1 | x << 2) & (x >> 2 | x << 1) & 7 for x in range(8)]
+COMPARATOR = "module m(input [2:0] a, b, output y); assign y = a < b; endmodule"
+# Its products are never 1 together, so one cell takes both.
+SELECTOR = """module m(input s, t, a, b, output y, z);
+assign z = s & t; assign y = z & a ^ (z ^ s) & b; endmodule"""
+
+
+def table(entries):
+    return " ".join(map(str, entries)) + "\n"
+
+
+def assert_right(result, entries):
+    circuit = load(result.circuit)
+    assert_oracle(circuit, len(result.input_names), entries, result.clean)
+    gates = circuit.count_ops()
+    assert gates.get("t", 0) + gates.get("tdg", 0) == result.t_count <= 4 * result.and_count
+    assert circuit.num_qubits == result.qubits
+    assert result.verified
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_networks_in_superposition(client, seed):
+    text, entries = random_verilog(seed, 5, 16, 3)
+    assert_right(client.map(text, keep_garbage=seed % 4 == 0, time=seed % 2), entries)
+
+
+@pytest.mark.parametrize(
+    "text, entries",
+    [
+        (
+            "module m(input [2:0] a, b, output [3:0] y); assign y = a + b; endmodule",
+            [(x & 7) + (x >> 3) for x in range(64)],
+        ),
+        (COMPARATOR, [int(x & 7 < x >> 3) for x in range(64)]),
+        (table(PRESENT), PRESENT),
+        (table(CHI), CHI),
+        (table([5, 5, 4, 4]), [5, 5, 4, 4]),
+        (SELECTOR, [(x & 3 == 3) * 2 + (x & 7 == 7 or x & 11 == 9) for x in range(16)]),
+    ],
+    ids=["adder", "comparator", "present", "chi", "affine", "selector"],
+)
+@pytest.mark.parametrize("time", [0, 10])
+def test_small_functions_in_superposition(client, text, entries, time):
+    assert_right(client.map(text, time=time, fresh=True), entries)
+
+
+def test_openqasm_3_and_garbage(client):
+    entries = [int(x & 7 < x >> 3) for x in range(64)]
+    assert_right(client.map(COMPARATOR, format="qasm3"), entries)
+    kept = client.map(COMPARATOR, keep_garbage=True)
+    assert_right(kept, entries)
+    assert not kept.clean
+    assert "measure" not in kept.circuit
+    assert kept.input_names[:2] == ("a[0]", "a[1]")
+
+
+def test_the_simulation_sees_a_missing_correction(client):
+    lines = client.map(COMPARATOR).circuit.splitlines()
+    wrong = "\n".join(line for line in lines if not (line.startswith("if") and "cz" in line))
+    with pytest.raises(AssertionError):
+        assert_oracle(load(wrong), 6, [int(x & 7 < x >> 3) for x in range(64)])
+
+
+def test_an_oracle_is_remembered(empty):
+    quick, first = empty.map(table(PRESENT), time=0), empty.map(table(PRESENT))
+    assert (quick.source, first.source) == ("search", "search")
+    empty.stop()
+    again = empty.map(table(PRESENT), time=100)
+    assert (again.source, again.circuit) == ("database", first.circuit)
+    assert empty.map(table(PRESENT), cuts=9).source == "search"
+    assert empty.map(table(PRESENT), fresh=True).source == "search"
+    assert empty.status().oracles > 0
+    assert empty.verify().ok
+
+
+def test_the_library_grows_and_resumes(empty):
+    assert not empty.grow_library(5, time=0).complete
+    grown = empty.grow_library(5, time=100)
+    # On five qubits: two products on four inputs, with and without a promise, and ab, ac.
+    assert [(s.qubits, s.entries, s.proved) for s in grown.sizes] == [(3, 1, 1), (5, 3, 3)]
+    assert (grown.complete, grown.added, empty.status().library_entries) == (True, 4, 4)
+    assert empty.grow_library(5, time=100).added == 0
+    assert empty.verify().ok
+
+
+@pytest.mark.parametrize(
+    "damage, subject",
+    [
+        ("UPDATE oracles SET t_gates = t_gates - 1", "oracle"),
+        ("UPDATE proofs SET witness = 'x'::BLOB WHERE checker = 'oracle'", "oracle"),
+        ("UPDATE library_entries SET parities = '[1, 2, 4]'", "library entry"),
+        ("UPDATE library_entries SET function = '[2'", "library entry"),
+    ],
+)
+def test_damage_is_reported_and_never_served(empty, damage, subject):
+    first, path = empty.map(COMPARATOR), empty.status().database
+    empty.stop()
+    with duckdb.connect(path) as connection:
+        connection.execute(damage)
+    failures = empty.verify().failures
+    assert failures
+    assert all(failure.subject.startswith(subject) for failure in failures)
+    assert empty.map(COMPARATOR, cuts=9).t_count == first.t_count
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [({"cuts": 0}, "from 1 to 64"), ({"format": "qc"}, "qc"), ({"time": -1}, "0 or more")],
+)
+def test_bad_options(client, options, words):
+    with pytest.raises(InputError, match=words):
+        client.map(COMPARATOR, **options)
+
+
+def test_the_commands(client, tmp_path):
+    result = run_json("map", EXAMPLES / "comparator_4.v", "-o", tmp_path / "out.qasm")
+    assert (result["t_count"], result["and_count"]) == (16, 4)
+    assert load((tmp_path / "out.qasm").read_text()).num_qubits == result["qubits"]
+    assert "verified" in run("map", "-", stdin=table(CHI)).stdout
+    assert "proved" in run("grow", "library", "--qubits", 4).stdout
+    assert_one_error(run("map", EXAMPLES / "adder_4.qasm"), 2, "adder_4.qasm", "Verilog")
+    assert_one_error(run("grow", "library", "--qubits", 99), 2, "from 3 to 12")
+
+
+@needs_data
+def test_a_published_network_costs_less_than_its_and_gates(client):
+    result = client.map(DATA / "logic" / "xag_verilog" / "sin.v", time=0)
+    assert result.verified
+    assert result.t_count < 4 * result.and_count <= 4 * result.input_and_count
