@@ -3,13 +3,34 @@
 import csv
 import os
 import tempfile
+import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from tcountdb import Client
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+
+
+class Peaks(threading.Thread):
+    """The most that the server and its workers together held, and the size of the data folder."""
+
+    def __init__(self, pid: int, folder: Path) -> None:
+        super().__init__(daemon=True)
+        self.memory = self.disk = 0
+        self._server, self._folder = psutil.Process(pid), folder
+
+    def run(self) -> None:
+        processes = [self._server, *self._server.children(recursive=True)]
+        while True:
+            with suppress(psutil.Error, OSError):
+                self.memory = max(self.memory, sum(p.memory_info().rss for p in processes))
+                self.disk = max(self.disk, sum(f.stat().st_size for f in self._folder.rglob("*")))
+            time.sleep(0.05)
 
 
 def targets(data: Path) -> list[dict[str, str]]:

@@ -1,31 +1,11 @@
 """Time, memory and disk of growing the two-qubit table from a new database."""
 
 import argparse
-import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import duckdb
-import psutil
-from harness import print_header, print_row, scratch_server
-
-
-class Peaks(threading.Thread):
-    """The most that the server and its workers together held, and the size of the data folder."""
-
-    def __init__(self, pid: int, folder: Path) -> None:
-        super().__init__(daemon=True)
-        self.memory = self.disk = 0
-        self._server, self._folder = psutil.Process(pid), folder
-
-    def run(self) -> None:
-        processes = [self._server, *self._server.children(recursive=True)]
-        while True:
-            with suppress(psutil.Error, OSError):
-                self.memory = max(self.memory, sum(p.memory_info().rss for p in processes))
-                self.disk = max(self.disk, sum(f.stat().st_size for f in self._folder.rglob("*")))
-            time.sleep(0.05)
+from harness import Peaks, print_header, print_row, scratch_server
 
 
 def main() -> None:

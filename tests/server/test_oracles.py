@@ -80,7 +80,7 @@ def test_an_oracle_is_remembered(empty):
     assert empty.map(table(PRESENT), cuts=9).source == "search"
     assert empty.map(table(PRESENT), fresh=True).source == "search"
     assert empty.status().oracles > 0
-    assert empty.verify().ok
+    assert not empty.verify().failures
 
 
 def test_the_library_grows_and_resumes(empty):
@@ -90,7 +90,7 @@ def test_the_library_grows_and_resumes(empty):
     assert [(s.qubits, s.entries, s.proved) for s in grown.sizes] == [(3, 1, 1), (5, 3, 3)]
     assert (grown.complete, grown.added, empty.status().library_entries) == (True, 4, 4)
     assert empty.grow_library(5, time=100).added == 0
-    assert empty.verify().ok
+    assert not empty.verify().failures
 
 
 @pytest.mark.parametrize(

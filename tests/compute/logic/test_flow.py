@@ -80,7 +80,7 @@ def test_the_checker_sees_a_wrong_phase(kinds, change):
 
 
 def test_the_checker_sees_false_claims():
-    proof = mapped(arithmetic("*", 3, 6)).proof
+    proof = mapped("12 5 6 11 9 0 10 13 3 14 15 8 4 7 1 2").proof
     node, literal, leaves = proof.lemmas[-1]
     first, *others = proof.netlist.outputs
     garbage = mapped(arithmetic("<", 4, 1), clean=False).proof
