@@ -76,23 +76,30 @@ def test_a_users_file_cannot_take_a_benchmarks_name(client):
     assert client.best("grover_5", witness=True, format="qasm2").warnings
 
 
-def test_a_record_comes_as_a_circuit(client):
-    field = client.best("gf2^6_mult", witness=True, format="qasm2")
+@pytest.fixture
+def new(home):
+    """A server that has seen no benchmark's circuit, which would serve as its witness."""
+    with Client(home=home) as own:
+        yield own
+
+
+def test_a_record_comes_as_a_circuit(new):
+    field = new.best("gf2^6_mult", witness=True, format="qasm2")
     assert_multiplies(field.circuit, standard_field(6).modulus, adds=True)
     counts = load(field.circuit).count_ops()
     assert counts["t"] + counts.get("tdg", 0) == field.t_count
 
-    toffoli = client.best("tof_3", witness=True, format="qasm2")
-    original = load(client.generate("tof_3").circuit)
-    result = client.optimize(client.generate("tof_3").circuit, ancillas="unlimited")
+    toffoli = new.best("tof_3", witness=True, format="qasm2")
+    original = load(new.generate("tof_3").circuit)
+    result = new.optimize(new.generate("tof_3").circuit, ancillas="unlimited")
     assert toffoli.circuit == result.circuit
     assert_same_in_every_branch(original, load(result.circuit), result.global_phase)
 
 
 @pytest.mark.parametrize("cost", ["t", "toffoli"])
-def test_without_a_generator_the_circuit_is_the_diagonal_one(client, cost):
-    best = client.best("mod_red_21", cost=cost, witness=True, format="qasm2")
-    rows = witness_of(client.best("mod_red_21", cost=cost, witness=True))
+def test_without_a_generator_the_circuit_is_the_diagonal_one(new, cost):
+    best = new.best("mod_red_21", cost=cost, witness=True, format="qasm2")
+    rows = witness_of(new.best("mod_red_21", cost=cost, witness=True))
     for state in np.random.default_rng(0).integers(0, 2**best.qubits, 5).tolist():
         values = rows @ [state >> wire & 1 for wire in range(best.qubits)] % 2
         eighths = values.sum() if cost == "t" else 4 * values.prod(axis=1).sum()
