@@ -8,6 +8,7 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import expand
 from tcountdb_compute.strategy.engine import METHODS, Method
 from tcountdb_compute.strategy.lane import Lane
+from tcountdb_compute.waring.exact import fewest_parities
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.target import make_target
 from tcountdb_compute.waring.tensor import tensor_of_parities
@@ -52,3 +53,14 @@ def test_the_default_strategy_reaches_the_published_counts_of_small_fields(modul
     while lane.cost > cost and not lane.finished:
         lane.advance(10**7, math.inf)
     assert lane.cost == cost
+
+
+def test_small_tensors_end_at_their_optimum():
+    finders = set()
+    for seed in range(12):
+        terms = random_terms(seed, 30, 7, pool=100, sizes=(1,))
+        lane = lane_for(terms, 7, CostModel.T, Method.AUTO)
+        lane.advance(10**12, math.inf)
+        assert fewest_parities(lane.target.tensor(), lane.cost) is None
+        finders.add(lane.finder)
+    assert Method.EXACT in finders
