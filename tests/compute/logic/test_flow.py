@@ -39,6 +39,14 @@ def test_random_networks(seed):
     assert claim.t_gates <= 4 * result.proof.netlist.and_count
 
 
+def test_an_output_that_is_a_recovered_xor():
+    text = """module m(input a, b, c, output y);
+    wire n = a & b;
+    assign y = ~(n & c) & (n | c);
+    endmodule"""
+    assert establish_oracle(mapped(text).proof).t_gates == 4
+
+
 def test_an_adder_takes_one_and_for_each_bit():
     assert establish_oracle(mapped(arithmetic("+", 16, 17)).proof).t_gates == 64
 
