@@ -1,17 +1,16 @@
 """The way of optimised circuits into and out of the database."""
 
-import logging
 from dataclasses import replace
+from functools import partial
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.proof import CHECKER_VERSION
 from tcountdb_server.calls import Backend
+from tcountdb_server.replaying import first_that_holds, stored_proof
 from tcountdb_server.tasks import circuits
 from tcountdb_storage.circuits import StoredCircuit, circuits_for
-from tcountdb_storage.proofs import Proof, find_proofs
-
-_log = logging.getLogger(__name__)
+from tcountdb_storage.proofs import Proof
 
 Result = tuple[StoredCircuit, circuits.Checked]
 
@@ -22,20 +21,12 @@ def best_stored(
     """The best stored circuit within the budget whose proof holds."""
     with backend.database.reading() as connection:
         rows = circuits_for(connection, [input_hash], model).get(input_hash, [])
-    for row in rows:
-        if row.ancillas <= ancillas:
-            try:
-                return row, replay(backend, row)
-            except CheckError as error:
-                _log.error("ignoring stored circuit %s: %s", row.id, error)
-    return None
+    fitting = [row for row in rows if row.ancillas <= ancillas]
+    return first_that_holds(fitting, partial(replay, backend), "circuit")
 
 
 def replay(backend: Backend, row: StoredCircuit) -> circuits.Checked:
-    with backend.database.reading() as connection:
-        proof = find_proofs(connection, [row.id]).get(row.id)
-    if proof is None:
-        raise CheckError("its proof is missing")
+    proof = stored_proof(backend, row.id)
     checked = backend.workers.run(circuits.replay, proof.claim, proof.witness, row.input_hash)
     counted = describe(checked, CostModel(row.cost_model), row.lower_bound, row.method, row.seed)
     if replace(counted, id=row.id, found=row.found) != row or row.lower_bound > row.cost:

@@ -2,8 +2,9 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeVar
 
 from grpc import ServicerContext
 
@@ -22,6 +23,8 @@ from tcountdb_server.word_finder import WordFinder
 from tcountdb_storage import tables
 from tcountdb_storage.layers import layer_sizes
 from tcountdb_storage.library import function_count
+
+Response = TypeVar("Response")
 
 
 class Handlers(TCountDBServicer):
@@ -45,11 +48,7 @@ class Handlers(TCountDBServicer):
             )
             return messages.circuit_message(result)
 
-        for event in self._dispatcher.streaming(context, run, request.circuit.name):
-            if isinstance(event, pb.Progress):
-                yield pb.OptimizeResponse(progress=event)
-            elif isinstance(event, pb.CircuitResult):
-                yield pb.OptimizeResponse(result=event)
+        return self._stream(context, run, pb.OptimizeResponse, request.circuit.name)
 
     def Decompose(
         self, request: pb.DecomposeRequest, context: ServicerContext
@@ -66,11 +65,7 @@ class Handlers(TCountDBServicer):
             )
             return messages.decomposition_message(result)
 
-        for event in self._dispatcher.streaming(context, run, request.tensor.name):
-            if isinstance(event, pb.Progress):
-                yield pb.DecomposeResponse(progress=event)
-            elif isinstance(event, pb.DecompositionResult):
-                yield pb.DecomposeResponse(result=event)
+        return self._stream(context, run, pb.DecomposeResponse, request.tensor.name)
 
     def Synth(self, request: pb.SynthRequest, context: ServicerContext) -> pb.SynthResponse:
         def run(call: Call) -> pb.SynthResponse:
@@ -100,29 +95,17 @@ class Handlers(TCountDBServicer):
         def run(call: Call) -> pb.TableLayers:
             return pb.TableLayers(classes=grow_table(self._backend, call, request.depth))
 
-        for event in self._dispatcher.streaming(context, run):
-            if isinstance(event, pb.GrowthProgress):
-                yield pb.GrowTableResponse(progress=event)
-            elif isinstance(event, pb.TableLayers):
-                yield pb.GrowTableResponse(result=event)
+        return self._stream(context, run, pb.GrowTableResponse, progress=pb.GrowthProgress)
 
     def Map(self, request: pb.MapRequest, context: ServicerContext) -> Iterator[pb.MapResponse]:
         run = partial(oracle_messages.answer_map, self._backend, request)
-        for event in self._dispatcher.streaming(context, run, request.netlist.name):
-            if isinstance(event, pb.Progress):
-                yield pb.MapResponse(progress=event)
-            elif isinstance(event, pb.OracleResult):
-                yield pb.MapResponse(result=event)
+        return self._stream(context, run, pb.MapResponse, request.netlist.name)
 
     def GrowLibrary(
         self, request: pb.GrowLibraryRequest, context: ServicerContext
     ) -> Iterator[pb.GrowLibraryResponse]:
         run = partial(oracle_messages.answer_grow, self._backend, request)
-        for event in self._dispatcher.streaming(context, run):
-            if isinstance(event, pb.Progress):
-                yield pb.GrowLibraryResponse(progress=event)
-            elif isinstance(event, pb.GrownLibrary):
-                yield pb.GrowLibraryResponse(result=event)
+        return self._stream(context, run, pb.GrowLibraryResponse)
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         run = partial(record_messages.answer_best, self._backend, request)
@@ -150,19 +133,11 @@ class Handlers(TCountDBServicer):
         self, request: pb.GrowRecordsRequest, context: ServicerContext
     ) -> Iterator[pb.GrowRecordsResponse]:
         run = partial(record_messages.answer_grow, self._backend, request)
-        for event in self._dispatcher.streaming(context, run):
-            if isinstance(event, pb.Progress):
-                yield pb.GrowRecordsResponse(progress=event)
-            elif isinstance(event, pb.GrownRecords):
-                yield pb.GrowRecordsResponse(result=event)
+        return self._stream(context, run, pb.GrowRecordsResponse)
 
     def Tune(self, request: pb.TuneRequest, context: ServicerContext) -> Iterator[pb.TuneResponse]:
         run = partial(record_messages.answer_tune, self._backend, request)
-        for event in self._dispatcher.streaming(context, run):
-            if isinstance(event, pb.Progress):
-                yield pb.TuneResponse(progress=event)
-            elif isinstance(event, pb.TunedPolicy):
-                yield pb.TuneResponse(result=event)
+        return self._stream(context, run, pb.TuneResponse)
 
     def Verify(self, request: pb.VerifyRequest, context: ServicerContext) -> pb.VerifyResponse:
         verdict = self._dispatcher.unary(context, lambda call: verify(self._backend, call))
@@ -199,3 +174,18 @@ class Handlers(TCountDBServicer):
     def Stop(self, request: pb.StopRequest, context: ServicerContext) -> pb.StopResponse:
         self._dispatcher.stopping.set()
         return pb.StopResponse()
+
+    def _stream(
+        self,
+        context: ServicerContext,
+        run: Callable[[Call], object],
+        response: Callable[..., Response],
+        file_name: str = "",
+        progress: type[pb.Progress | pb.GrowthProgress] = pb.Progress,
+    ) -> Iterator[Response]:
+        """The progress that this kind of response can hold, and then the result."""
+        for event in self._dispatcher.streaming(context, run, file_name):
+            if isinstance(event, progress):
+                yield response(progress=event)
+            elif not isinstance(event, pb.Progress | pb.GrowthProgress):
+                yield response(result=event)

@@ -12,7 +12,7 @@ from tcountdb_compute.logic.quadratic import Function
 from tcountdb_compute.logic.solving import Entry
 from tcountdb_server.calls import Backend
 from tcountdb_server.tasks.library import Entries
-from tcountdb_storage.library import StoredEntry, add_entries, all_entries
+from tcountdb_storage.library import StoredEntry, add_entries, all_entries, entries_of
 
 _MOST_QUBITS: Final = 32
 _log = logging.getLogger(__name__)
@@ -28,12 +28,12 @@ class Shelf:
 
 def load(backend: Backend) -> Shelf:
     with backend.database.reading() as connection:
-        return _shelf(connection)
+        return _shelf(all_entries(connection))
 
 
 def save(connection: Connection, found: Entries) -> None:
     """Another call may have stored some of them in the meantime."""
-    known = _shelf(connection).entries if found else {}
+    known = _shelf(entries_of(connection, list(map(key_of, found)))).entries if found else {}
     rows = [
         StoredEntry(key_of(function), json.dumps(entry.parities), entry.is_proved)
         for function, entry in found.items()
@@ -58,10 +58,10 @@ def parsed(row: StoredEntry) -> tuple[Function, Entry] | None:
     return None
 
 
-def _shelf(connection: Connection) -> Shelf:
+def _shelf(rows: list[StoredEntry]) -> Shelf:
     entries: Entries = {}
     gains = 0
-    for row in all_entries(connection):
+    for row in rows:
         if (pair := parsed(row)) is None:
             _log.error("ignoring library entry %s: it is damaged", row.id)
             continue

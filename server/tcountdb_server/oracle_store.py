@@ -1,17 +1,16 @@
 """The way of oracles into and out of the database."""
 
 import json
-import logging
 from dataclasses import asdict, astuple, replace
+from functools import partial
 
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.oracles import ORACLE_CHECKER_VERSION
 from tcountdb_server.calls import Backend
+from tcountdb_server.replaying import first_that_holds, stored_proof
 from tcountdb_server.tasks import oracles
 from tcountdb_storage.oracles import StoredOracle, oracles_for
-from tcountdb_storage.proofs import Proof, find_proofs
-
-_log = logging.getLogger(__name__)
+from tcountdb_storage.proofs import Proof
 
 Result = tuple[StoredOracle, oracles.Checked]
 
@@ -20,19 +19,11 @@ def best_stored(backend: Backend, netlist_hash: str, is_clean: bool) -> Result |
     """The best stored oracle whose proof holds."""
     with backend.database.reading() as connection:
         rows = oracles_for(connection, netlist_hash, is_clean)
-    for row in rows:
-        try:
-            return row, replay(backend, row)
-        except CheckError as error:
-            _log.error("ignoring stored oracle %s: %s", row.id, error)
-    return None
+    return first_that_holds(rows, partial(replay, backend), "oracle")
 
 
 def replay(backend: Backend, row: StoredOracle) -> oracles.Checked:
-    with backend.database.reading() as connection:
-        proof = find_proofs(connection, [row.id]).get(row.id)
-    if proof is None:
-        raise CheckError("its proof is missing")
+    proof = stored_proof(backend, row.id)
     checked = backend.workers.run(oracles.replay, proof.witness)
     if replace(describe(checked, row.and_count), id=row.id, found=row.found) != row:
         raise CheckError("it is not what its proof establishes")

@@ -1,5 +1,6 @@
 """The exact-T library. A row is its own proof: the checker runs the cell that it spells."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -26,6 +27,11 @@ def add_entries(connection: Connection, new: list[StoredEntry]) -> None:
 
 def all_entries(connection: Connection) -> list[StoredEntry]:
     query = select(library_entries).order_by(library_entries.c.found)
+    return [StoredEntry(**row._mapping) for row in connection.execute(query)]
+
+
+def entries_of(connection: Connection, functions: Collection[str]) -> list[StoredEntry]:
+    query = select(library_entries).where(library_entries.c.function.in_(functions))
     return [StoredEntry(**row._mapping) for row in connection.execute(query)]
 
 

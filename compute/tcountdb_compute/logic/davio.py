@@ -6,7 +6,7 @@ inputs then choose among such functions, by positive Davio expansion or by one-h
 
 from typing import Final, NamedTuple
 
-from tcountdb_compute.circuit.netlist import AND, FALSE, TRUE, XOR
+from tcountdb_compute.circuit.netlist import AND, FALSE, TRUE, XOR, Netlist
 from tcountdb_compute.gf2.truth_tables import everywhere, moebius
 from tcountdb_compute.logic.graph import Graph
 from tcountdb_compute.logic.pricing import AND_COST
@@ -40,9 +40,9 @@ def _monomials(count: int) -> int:
     return (1 << count) - count - 1
 
 
-def output_tables(graph: Graph) -> dict[int, int]:
-    """The truth table of each output that is a gate."""
-    leaves = list(range(1, graph.netlist.inputs + 1))
+def output_tables(netlist: Netlist) -> dict[int, int]:
+    """The truth table of each output that is a gate, by its node in the netlist."""
+    graph, leaves = Graph(netlist), list(range(1, netlist.inputs + 1))
     tables = truth_tables(graph, graph.order(), leaves)
     return {each >> 1: tables[each >> 1] for each in graph.outputs() if each >> 1 > len(leaves)}
 

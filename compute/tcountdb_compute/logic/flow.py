@@ -59,7 +59,7 @@ def _starts(netlist: Netlist) -> Iterator[Graph]:
     ):
         yield given
         return
-    tables = davio.output_tables(Graph(netlist))  # recovery gives outputs other nodes
+    tables = davio.output_tables(netlist)
     cost = AND_COST * given.and_count
     splits = davio.splits(netlist.inputs, len(tables))[:_MOST_SPLITS]
     options = [(split.cost, split) for split in splits if split.cost <= _SLACK * cost]

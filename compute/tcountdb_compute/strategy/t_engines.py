@@ -56,7 +56,8 @@ class Decoding:
     def take(self, turn: Turn) -> Yield:
         fewer = fewest_parities(turn.target.tensor(), len(expand(turn.best)))
         work = 10 << 3 * turn.target.dimension
-        return Yield(work, None if fewer is None else list(zip(fewer)), True, is_optimal=True)
+        terms: list[Term] | None = None if fewer is None else list(zip(fewer))
+        return Yield(work, terms, exhausted=True, is_optimal=True)
 
 
 @dataclass

@@ -43,7 +43,7 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
         raise InputError("an oracle measures its ancillas, which a .qc file cannot hold")
     source = backend.workers.run(oracles.read, content, backend.limits)
     call.report(Progress("mapping", AND_COST * source.and_count, 0))
-    shelf = library_store.load(backend)
+    shelf = library_store.Shelf({}, 0) if options.fresh else library_store.load(backend)
     wanted = Mapping(source.hash, options.is_clean, options.cuts, options.seconds, shelf.gains)
 
     result = None
@@ -52,10 +52,7 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
     with backend.database.reading() as connection:
         from_database = result is not None and is_covered(connection, wanted)
     if result is None or not from_database:
-        entries = shelf.entries
-        if options.fresh:
-            entries, wanted = {}, replace(wanted, library_gains=0)
-        result = _compute(backend, call, source, wanted, entries, result)
+        result = _compute(backend, call, source, wanted, shelf.entries, result)
     call.require_client()
     row, checked = result
     sizes = len(source.input_names), len(source.output_names)
