@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 PACKAGE = ROOT / "compute" / "tcountdb_compute"
-EXTRAS = ("prove", "tune")
+EXTRAS = ("cluster", "prove", "tune")
 SOURCE_FOLDERS = ("client", "compute", "migrations", "proto", "server", "storage")
 
 
