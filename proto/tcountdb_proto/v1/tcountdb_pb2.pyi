@@ -14,8 +14,15 @@ Errors are gRPC statuses with a one-line message:
   NOT_FOUND         no record has that name
   FAILED_PRECONDITION  a submitted witness did not pass the check
   UNIMPLEMENTED     the server lacks an optional package, which the message names
+  UNAUTHENTICATED   the token is missing or wrong
+  PERMISSION_DENIED the token may only read, or the operator has not allowed that cluster
+  RESOURCE_EXHAUSTED  the search queue is full; the call can be repeated
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed
+
+A server with tokens wants the metadata "authorization: Bearer TOKEN" on every call but health
+checks. With a read token a search gives its answer and stores nothing, and Submit, Import, Tune,
+Stop and the Grow calls are refused.
 """
 
 from collections import abc as _abc
@@ -954,16 +961,20 @@ class GrowTableRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DEPTH_FIELD_NUMBER: _builtins.int
+    CLUSTER_FIELD_NUMBER: _builtins.int
     depth: _builtins.int
     """The T-count of the last layer wanted, up to 15."""
+    cluster: _builtins.str
+    """The address of a Dask scheduler whose workers do the work, or empty for the server's own."""
     def __init__(
         self,
         *,
         depth: _builtins.int = ...,
+        cluster: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth", b"depth"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cluster", b"cluster", "depth", b"depth"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1749,8 +1760,11 @@ class GrowRecordsRequest(_message.Message):
     NAMES_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
     CREDIT_FIELD_NUMBER: _builtins.int
+    CLUSTER_FIELD_NUMBER: _builtins.int
     credit: _builtins.str
     """Stored with what is found."""
+    cluster: _builtins.str
+    """As in GrowTableRequest."""
     @_builtins.property
     def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """As in BestRequest."""
@@ -1765,10 +1779,11 @@ class GrowRecordsRequest(_message.Message):
         names: _abc.Iterable[_builtins.str] | None = ...,
         search: Global___SearchOptions | None = ...,
         credit: _builtins.str = ...,
+        cluster: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["credit", b"credit", "names", b"names", "search", b"search"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cluster", b"cluster", "credit", b"credit", "names", b"names", "search", b"search"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -2093,6 +2108,41 @@ class StatusResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StatusResponse: _TypeAlias = StatusResponse  # noqa: Y015
+
+@_typing.final
+class BackupRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BackupRequest: _TypeAlias = BackupRequest  # noqa: Y015
+
+@_typing.final
+class BackupResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTENT_FIELD_NUMBER: _builtins.int
+    content: _builtins.bytes
+    """The next bytes of the file, at most 1 MiB."""
+    def __init__(
+        self,
+        *,
+        content: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BackupResponse: _TypeAlias = BackupResponse  # noqa: Y015
 
 @_typing.final
 class StopRequest(_message.Message):

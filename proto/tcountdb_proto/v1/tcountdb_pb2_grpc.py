@@ -109,6 +109,11 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyResponse.FromString,
                 _registered_method=True)
+        self.Backup = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/Backup',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupResponse.FromString,
+                _registered_method=True)
         self.Status = channel.unary_unary(
                 '/tcountdb.v1.TCountDB/Status',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.StatusRequest.SerializeToString,
@@ -235,6 +240,13 @@ class TCountDBServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Backup(self, request, context):
+        """Gives a copy of the database file as it was at one moment, in pieces. Other calls go on.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Status(self, request, context):
         """Describes the server and its database.
         """
@@ -326,6 +338,11 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.Verify,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyResponse.SerializeToString,
+            ),
+            'Backup': grpc.unary_stream_rpc_method_handler(
+                    servicer.Backup,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupResponse.SerializeToString,
             ),
             'Status': grpc.unary_unary_rpc_method_handler(
                     servicer.Status,
@@ -743,6 +760,33 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/Verify',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Backup(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Backup',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.BackupResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -14,8 +14,15 @@ Errors are gRPC statuses with a one-line message:
   NOT_FOUND         no record has that name
   FAILED_PRECONDITION  a submitted witness did not pass the check
   UNIMPLEMENTED     the server lacks an optional package, which the message names
+  UNAUTHENTICATED   the token is missing or wrong
+  PERMISSION_DENIED the token may only read, or the operator has not allowed that cluster
+  RESOURCE_EXHAUSTED  the search queue is full; the call can be repeated
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed
+
+A server with tokens wants the metadata "authorization: Bearer TOKEN" on every call but health
+checks. With a read token a search gives its answer and stores nothing, and Submit, Import, Tune,
+Stop and the Grow calls are refused.
 """
 
 from collections import abc as _abc
@@ -88,6 +95,8 @@ class TCountDBStub:
     """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
     Verify: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]
     """Replays every stored proof."""
+    Backup: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.BackupRequest, _tcountdb_pb2.BackupResponse]
+    """Gives a copy of the database file as it was at one moment, in pieces. Other calls go on."""
     Status: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.StatusRequest, _tcountdb_pb2.StatusResponse]
     """Describes the server and its database."""
     Stop: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.StopRequest, _tcountdb_pb2.StopResponse]
@@ -138,6 +147,8 @@ class TCountDBAsyncStub(TCountDBStub):
     """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
     Verify: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]  # type: ignore[assignment]
     """Replays every stored proof."""
+    Backup: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.BackupRequest, _tcountdb_pb2.BackupResponse]  # type: ignore[assignment]
+    """Gives a copy of the database file as it was at one moment, in pieces. Other calls go on."""
     Status: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.StatusRequest, _tcountdb_pb2.StatusResponse]  # type: ignore[assignment]
     """Describes the server and its database."""
     Stop: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.StopRequest, _tcountdb_pb2.StopResponse]  # type: ignore[assignment]
@@ -275,6 +286,14 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_tcountdb_pb2.VerifyResponse, _abc.Awaitable[_tcountdb_pb2.VerifyResponse]]:
         """Replays every stored proof."""
+
+    @_abc_1.abstractmethod
+    def Backup(
+        self,
+        request: _tcountdb_pb2.BackupRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.BackupResponse], _abc.AsyncIterator[_tcountdb_pb2.BackupResponse]]:
+        """Gives a copy of the database file as it was at one moment, in pieces. Other calls go on."""
 
     @_abc_1.abstractmethod
     def Status(
