@@ -1,0 +1,57 @@
+"""Writes the small database and export by which later releases prove that they read this format.
+
+Run it once for each new revision of the database, and commit the new folder of tests/released.
+"""
+
+import json
+import lzma
+import os
+import tempfile
+from pathlib import Path
+
+import duckdb
+
+from tcountdb import Client
+from tcountdb_migrations import known_revisions
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+PAST_THE_TABLE = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n' + (
+    "t q[0];h q[0];cx q[0],q[1];t q[1];h q[1];" * 8
+)
+
+
+def fill(client: Client) -> None:
+    client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited")
+    client.optimize(EXAMPLES / "toffoli_5.qasm3", cost="toffoli")
+    client.decompose(EXAMPLES / "two_ccz.npy")
+    client.synth(PAST_THE_TABLE)
+    client.map(EXAMPLES / "comparator_4.v")
+    client.grow_library(4, time=1)
+    client.grow_records("gf2^3_mult", time=1, credit="format sample")
+    client.tune("gf2^3_mult", time=2)
+
+
+def main() -> None:
+    folder = ROOT / "tests" / "released" / known_revisions()[-1]
+    folder.mkdir(parents=True)
+    os.environ["TCOUNTDB_STARTER"] = "0"
+    with tempfile.TemporaryDirectory() as home, Client(home=home) as client:
+        fill(client)
+        (folder / "export.jsonl").write_bytes(client.export().content)
+        records = {
+            cost: {record.name: record.factory_cost for record in client.records(cost=cost)}
+            for cost in ("t", "toffoli")
+        }
+        client.stop()
+        database = Path(home) / "tcountdb.duckdb"
+        with duckdb.connect(str(database), read_only=True) as connection:
+            tables = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+            rows = {name: len(connection.table(name)) for name in tables}
+        (folder / "tcountdb.duckdb.xz").write_bytes(lzma.compress(database.read_bytes()))
+    contents = json.dumps({"rows": rows, "records": records}, indent=1)
+    (folder / "contents.json").write_text(contents + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""A database and an export of each released format open whole."""
+
+import json
+import lzma
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from scripts.make_format_sample import PAST_THE_TABLE
+from tcountdb import Client
+from tcountdb_migrations import known_revisions
+from tests.commands import EXAMPLES
+
+FOLDERS = sorted(Path(__file__).parent.glob("[0-9]*"))
+each_format = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+
+
+def assert_holds_the_records(client, folder):
+    for cost, records in json.loads((folder / "contents.json").read_text())["records"].items():
+        found = {record.name: record.factory_cost for record in client.records(cost=cost)}
+        assert records.items() <= found.items()
+    assert client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited").source == "database"
+    assert client.verify().verified
+
+
+def test_the_current_format_has_a_sample():
+    assert FOLDERS[-1].name == known_revisions()[-1]
+
+
+@each_format
+def test_a_database_opens_whole(folder, home, monkeypatch):
+    monkeypatch.setenv("TCOUNTDB_STARTER", "0")
+    home.mkdir()
+    file = home / "tcountdb.duckdb"
+    file.write_bytes(lzma.decompress((folder / "tcountdb.duckdb.xz").read_bytes()))
+    with Client(home=home) as client:
+        assert_holds_the_records(client, folder)
+        assert client.synth(PAST_THE_TABLE).source == "database"
+        assert client.map(EXAMPLES / "comparator_4.v", time=0).verified
+        client.stop()
+    with duckdb.connect(str(file), read_only=True) as connection:
+        for table, rows in json.loads((folder / "contents.json").read_text())["rows"].items():
+            assert len(connection.table(table)) >= rows, table
+
+
+@each_format
+def test_an_export_imports_whole(folder, empty):
+    outcomes = empty.import_file(folder / "export.jsonl")
+    assert outcomes and not [each for each in outcomes if each.standing in ("refused", "skipped")]
+    assert_holds_the_records(empty, folder)
