@@ -2,6 +2,8 @@
 
 from tcountdb.client import Client
 from tcountdb.errors import (
+    AccessError,
+    BusyError,
     DeadlineError,
     InputError,
     LimitError,
@@ -39,8 +41,10 @@ from tcountdb.unitaries import ExactMatrix
 from tcountdb_proto import __version__
 
 __all__ = [
+    "AccessError",
     "Best",
     "BitMatrix",
+    "BusyError",
     "CircuitResult",
     "Client",
     "Counts",

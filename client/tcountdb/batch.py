@@ -29,9 +29,9 @@ class Batch:
         self._tolerance = tolerance
         self._refused: dict[int, InputError] = {}
 
-    def run(self, stub: TCountDBStub, timeout: float | None) -> list[SynthResult | InputError]:
+    def run(self, stub: TCountDBStub) -> list[SynthResult | InputError]:
         answers: list[SynthResult | InputError] = []
-        stream = stub.SynthBatch(self._requests(), timeout=timeout)
+        stream = stub.SynthBatch(self._requests())
         try:
             for response in stream:
                 for outcome in response.outcomes:

@@ -12,22 +12,32 @@ from tcountdb.errors import InputError
 from tcountdb.messages import FileLike
 from tcountdb.open_line import OpenLine
 from tcountdb.published import companions_of
+from tcountdb.replacing import replacing
 from tcountdb.streams import OnProgress, follow
 from tcountdb.unitaries import UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
+from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 
 
 class Client:
     """Talks to `server` (host:port), or else to a private server that keeps its data in `home`.
 
-    The two default to TCOUNTDB_SERVER and TCOUNTDB_HOME. Threads may share a client. Calls raise
-    subclasses of TCountDBError.
+    `tls_ca` is a PEM file of the authorities that may sign the server's certificate. The first four
+    arguments default to TCOUNTDB_SERVER, TCOUNTDB_HOME, TCOUNTDB_TOKEN and TCOUNTDB_TLS_CA. A call
+    that is safe to repeat is tried `retries` more times if the server is away or busy. Threads may
+    share a client. Calls raise subclasses of TCountDBError.
     """
 
     def __init__(
-        self, server: str | None = None, *, home: str | os.PathLike[str] | None = None
+        self,
+        server: str | None = None,
+        *,
+        home: str | os.PathLike[str] | None = None,
+        token: str | None = None,
+        tls_ca: str | os.PathLike[str] | None = None,
+        retries: int = 3,
     ) -> None:
-        self._connection = Connection(server, home)
+        self._connection = Connection(server, home, token, tls_ca, retries)
         self._line = OpenLine()
 
     def __enter__(self) -> Self:
@@ -74,9 +84,8 @@ class Client:
         else:
             raise InputError(f"ancillas must be a whole number or 'unlimited', not '{ancillas}'")
         response = self._connection.call(
-            lambda stub: follow(
-                stub.Optimize(request, timeout=timeout), messages.progress_from, on_progress
-            )
+            lambda stub: follow(stub.Optimize(request), messages.progress_from, on_progress),
+            timeout,
         )
         return messages.circuit_from(response.result)
 
@@ -107,9 +116,8 @@ class Client:
             key=key or "",
         )
         response = self._connection.call(
-            lambda stub: follow(
-                stub.Decompose(request, timeout=timeout), messages.progress_from, on_progress
-            )
+            lambda stub: follow(stub.Decompose(request), messages.progress_from, on_progress),
+            timeout,
         )
         return messages.decomposition_from(response.result)
 
@@ -136,7 +144,7 @@ class Client:
         request = pb.SynthRequest(unitary=batch.unitaries[0], options=batch.options)
         if root is not None:
             fill(request.root, root, big_endian, tolerance)
-        response = self._connection.call(lambda stub: stub.Synth(request, timeout=timeout))
+        response = self._connection.call(lambda stub: stub.Synth(request), timeout)
         return messages.synth_from(response.result)
 
     def synth_many(
@@ -155,16 +163,24 @@ class Client:
         batch = Batch(
             unitaries, messages.synth_options(time, fresh, method, format), big_endian, tolerance
         )
-        return self._connection.call(lambda stub: batch.run(stub, timeout))
+        return self._connection.call(batch.run, timeout)
 
     def grow_table(
-        self, depth: int, *, on_progress: Callable[[results.GrowthProgress], None] | None = None
+        self,
+        depth: int,
+        *,
+        cluster: str | None = None,
+        on_progress: Callable[[results.GrowthProgress], None] | None = None,
     ) -> tuple[int, ...]:
-        """Grow the two-qubit table to this T-count. Returns the size of each complete layer."""
-        request = pb.GrowTableRequest(depth=messages.checked_count(depth, "depth"))
-        response = self._connection.call(
-            lambda stub: follow(stub.GrowTable(request), messages.growth_from, on_progress),
-            repeat=False,
+        """Grow the two-qubit table to this T-count. Returns the size of each complete layer.
+
+        `cluster` is the address of a Dask scheduler, as the server reaches it.
+        """
+        request = pb.GrowTableRequest(
+            depth=messages.checked_count(depth, "depth"), cluster=messages.text(cluster)
+        )
+        response = self._connection.call_once(
+            lambda stub: follow(stub.GrowTable(request), messages.growth_from, on_progress)
         )
         return tuple(response.result.classes)
 
@@ -193,9 +209,7 @@ class Client:
             output_format=messages.choice(format, messages.FORMATS, "format"),
         )
         response = self._connection.call(
-            lambda stub: follow(
-                stub.Map(request, timeout=timeout), messages.progress_from, on_progress
-            )
+            lambda stub: follow(stub.Map(request), messages.progress_from, on_progress), timeout
         )
         return oracle_messages.oracle_from(response.result)
 
@@ -213,9 +227,8 @@ class Client:
             seconds=time,
             seed=messages.checked_seed(seed),
         )
-        response = self._connection.call(
-            lambda stub: follow(stub.GrowLibrary(request), messages.progress_from, on_progress),
-            repeat=False,
+        response = self._connection.call_once(
+            lambda stub: follow(stub.GrowLibrary(request), messages.progress_from, on_progress)
         )
         return oracle_messages.library_from(response.result)
 
@@ -305,6 +318,7 @@ class Client:
         seed: int = 0,
         method: str | None = None,
         credit: str | None = None,
+        cluster: str | None = None,
         on_progress: OnProgress | None = None,
     ) -> list[results.Grown]:
         """Search for better records, for `time` seconds in all. Progress has the name as stage."""
@@ -312,10 +326,10 @@ class Client:
             names=map(messages.text, [names] if isinstance(names, str) else names),
             search=messages.search_message(cost, time, seed, False, method, None),
             credit=messages.text(credit),
+            cluster=messages.text(cluster),
         )
-        response = self._connection.call(
-            lambda stub: follow(stub.GrowRecords(request), messages.progress_from, on_progress),
-            repeat=False,
+        response = self._connection.call_once(
+            lambda stub: follow(stub.GrowRecords(request), messages.progress_from, on_progress)
         )
         return [record_messages.grown_from(each) for each in response.result.records]
 
@@ -331,9 +345,8 @@ class Client:
         request = pb.TuneRequest(
             name=messages.text(name), seconds=time, seed=messages.checked_seed(seed)
         )
-        response = self._connection.call(
-            lambda stub: follow(stub.Tune(request), messages.progress_from, on_progress),
-            repeat=False,
+        response = self._connection.call_once(
+            lambda stub: follow(stub.Tune(request), messages.progress_from, on_progress)
         )
         return record_messages.tuned_from(response.result)
 
@@ -341,6 +354,18 @@ class Client:
         """Replay every stored proof."""
         response = self._connection.call(lambda stub: stub.Verify(pb.VerifyRequest()))
         return messages.verdict_from(response)
+
+    def backup(self, path: str | os.PathLike[str]) -> int:
+        """Write a copy of the database while the server goes on. Returns its size in bytes."""
+
+        def download(stub: TCountDBStub) -> int:
+            with replacing(Path(path)) as file:
+                return sum(file.write(piece.content) for piece in stub.Backup(pb.BackupRequest()))
+
+        target = Path(path).resolve()
+        if target.with_name("server.lock").exists() and target.name == "tcountdb.duckdb":
+            raise InputError(f"cannot write {path}: it is the database of a data folder")
+        return self._connection.call(download)
 
     def status(self) -> results.Status:
         response = self._connection.call(lambda stub: stub.Status(pb.StatusRequest()))

@@ -25,12 +25,20 @@ class RefusedError(TCountDBError):
     """A submitted witness did not pass the check. Nothing was stored."""
 
 
+class AccessError(TCountDBError):
+    """The token is missing or wrong, or does not allow this call."""
+
+
 class ServerError(TCountDBError):
     """The server, its database or a check failed."""
 
 
 class UnavailableError(ServerError):
     """The server cannot be reached."""
+
+
+class BusyError(ServerError):
+    """The server's search queue is full. Nothing was done, and the call can be repeated."""
 
 
 class DeadlineError(ServerError):
@@ -42,6 +50,9 @@ _BY_CODE: Final = {
     grpc.StatusCode.OUT_OF_RANGE: LimitError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
     grpc.StatusCode.FAILED_PRECONDITION: RefusedError,
+    grpc.StatusCode.UNAUTHENTICATED: AccessError,
+    grpc.StatusCode.PERMISSION_DENIED: AccessError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: BusyError,
     grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineError,
 }
 

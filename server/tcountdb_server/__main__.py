@@ -2,34 +2,41 @@
 
 import fcntl
 import json
-import logging
 import os
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import Final
 
 from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
 from tcountdb_server.settings import Settings, StartError, parse_settings
-from tcountdb_server.workers import Workers
+from tcountdb_server.telemetry import start_logging
+from tcountdb_server.workers import LocalWorkers
+
+_MOST_FOR_LOOK_UPS: Final = 8  # one process feeds them, and could not keep more busy
 
 
 def main() -> int:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     try:
-        settings = parse_settings()
+        settings = parse_settings(sys.argv[1:])
     except StartError as error:
         print(f"tcountdb: {error}", file=sys.stderr)
         return 2
+    start_logging(settings.log_level)
     try:
         if not is_compiled():
             raise StartError("the kernels are not compiled; install the package with pip")
-        with _sole_server(settings), closing(Workers(settings.workers)) as workers:
+        with (
+            _sole_server(settings),
+            closing(LocalWorkers(min(settings.workers, _MOST_FOR_LOOK_UPS))) as workers,
+            closing(LocalWorkers(settings.workers, in_background=True)) as searchers,
+        ):
             # Imported here, so that the workers start while gRPC and SQLAlchemy load.
             from tcountdb_server.serving import serve
 
-            serve(settings, workers)
+            serve(settings, workers, searchers)
     except (StartError, OSError) as error:
         print(f"tcountdb: {error}", file=sys.stderr)
         return 1

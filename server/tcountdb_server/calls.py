@@ -5,19 +5,24 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Final, TypeVar
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.waring.policy import Policy
+from tcountdb_server.search_queue import SearchQueue
+from tcountdb_server.settings import Role
 from tcountdb_server.table_index import TableIndex
 from tcountdb_server.tasks.leash import Leash
-from tcountdb_server.workers import Workers
+from tcountdb_server.workers import Workers, result_of
 from tcountdb_storage.database import Database
 
 Result = TypeVar("Result")
+
+_LARGE_INPUT_BYTES: Final = 2**20
+_PATIENCE_SECONDS: Final = 5.0  # for a task of an interrupted call, whose result is worth storing
 
 
 class NotFoundError(Exception):
@@ -26,6 +31,10 @@ class NotFoundError(Exception):
 
 class RefusedError(Exception):
     """A user's witness did not pass the check."""
+
+
+class ForbiddenError(Exception):
+    """The operator has not allowed this."""
 
 
 class MissingExtraError(Exception):
@@ -45,11 +54,24 @@ class StoppingError(Exception):
 
 @dataclass(frozen=True)
 class Backend:
+    """`workers` take short tasks. `clusters` are those that a remote caller may name."""
+
     database: Database
     workers: Workers
+    searches: SearchQueue
     limits: Limits
     table: TableIndex
     uses_starter: bool
+    clusters: frozenset[str]
+
+    def workers_for(self, call: "Call", seconds: float) -> Workers:
+        """For a search of this long, which takes a place in the queue unless it is none at all."""
+        return self.searches.enter(call) if seconds else self.workers
+
+    def for_input(self, content: bytes) -> "Backend":
+        """Just reading a large file would hold up look-ups."""
+        is_large = len(content) > _LARGE_INPUT_BYTES
+        return replace(self, workers=self.searches.workers) if is_large else self
 
 
 @dataclass(frozen=True)
@@ -83,28 +105,46 @@ class GrowthProgress:
     total: int
 
 
-@dataclass
+@dataclass(eq=False)
 class Call:
-    """`deadline` is the time of day by which the client wants its answer."""
+    """`deadline` is the time of day by which the client wants its answer.
+
+    A call `is_typical` until its deadline or its role makes it do less than another would.
+    """
 
     report: Callable[[Progress | GrowthProgress], None]
     stopping: threading.Event
+    role: Role
     deadline: float = math.inf
     cancelled: threading.Event = field(default_factory=threading.Event)
+    is_typical: bool = True
 
     @property
     def interrupted(self) -> bool:
         return self.cancelled.is_set() or self.stopping.is_set()
 
+    def may_store(self) -> bool:
+        """Ask only when there is something to store."""
+        self.is_typical &= self.role is not Role.READ
+        return self.role is not Role.READ
+
     def search_seconds(self, wanted: float) -> float:
         """As much of the wanted time as leaves enough to rebuild, check and answer."""
-        return max(0.0, min(wanted, 0.75 * (self.deadline - time.time()) - 0.4))
+        seconds = max(0.0, min(wanted, 0.75 * (self.deadline - time.time()) - 0.4))
+        self.is_typical &= seconds == wanted
+        return seconds
 
     def wait_for_any(self, futures: Sequence[Future[Result]], leash: Leash) -> Future[Result]:
         while not (done := wait(futures, 0.1, FIRST_COMPLETED).done):
             if self.interrupted:
                 leash.pull(0)
         return done.pop()
+
+    def result(self, future: Future[Result]) -> Result:
+        """Of a task that may never run, as on a cluster that has lost all its workers."""
+        while not future.done() and not wait([future], _PATIENCE_SECONDS).done:
+            self.require_uninterrupted()
+        return result_of(future)
 
     def require_client(self) -> None:
         if self.cancelled.is_set():

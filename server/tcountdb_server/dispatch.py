@@ -7,15 +7,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Final, TypeVar
 
 import grpc
 
 from tcountdb_compute.errors import CheckError, InputError, LimitError
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
+from tcountdb_server.access import CALLER
 from tcountdb_server.calls import (
     Call,
     CancelledError,
+    ForbiddenError,
     GrowthProgress,
     MissingExtraError,
     NotFoundError,
@@ -23,6 +26,8 @@ from tcountdb_server.calls import (
     RefusedError,
     StoppingError,
 )
+from tcountdb_server.search_queue import BusyError, SearchQueue
+from tcountdb_server.telemetry import Telemetry
 from tcountdb_server.workers import WorkerError
 from tcountdb_storage.database import StorageError
 
@@ -33,14 +38,18 @@ _CODES: Final = (
     (InputError, grpc.StatusCode.INVALID_ARGUMENT),
     (NotFoundError, grpc.StatusCode.NOT_FOUND),
     (RefusedError, grpc.StatusCode.FAILED_PRECONDITION),
+    (ForbiddenError, grpc.StatusCode.PERMISSION_DENIED),
+    (BusyError, grpc.StatusCode.RESOURCE_EXHAUSTED),
     (MissingExtraError, grpc.StatusCode.UNIMPLEMENTED),
     (CancelledError, grpc.StatusCode.CANCELLED),
     (StoppingError, grpc.StatusCode.UNAVAILABLE),
     (CheckError, grpc.StatusCode.INTERNAL),
     (StorageError, grpc.StatusCode.INTERNAL),
     (WorkerError, grpc.StatusCode.INTERNAL),
+    (OSError, grpc.StatusCode.INTERNAL),
 )
 _LONGEST_MESSAGE: Final = 500  # a status travels in headers, which are small
+_CANCELLED: Final[ContextVar[threading.Event]] = ContextVar("cancelled")
 
 Report = Progress | GrowthProgress
 Result = TypeVar("Result")
@@ -49,93 +58,117 @@ Result = TypeVar("Result")
 class Dispatcher:
     """Also knows whether any use case is running, for the idle timer and for shutdown."""
 
-    def __init__(self) -> None:
+    def __init__(self, searches: SearchQueue, telemetry: Telemetry) -> None:
         self.stopping = threading.Event()
+        self.running = 0
+        self._searches = searches
+        self._telemetry = telemetry
         self._changed = threading.Condition()
-        self._running = 0
         self._last_active = time.monotonic()
 
     def idle_seconds(self) -> float:
         with self._changed:
-            return 0.0 if self._running else time.monotonic() - self._last_active
+            return 0.0 if self.running else time.monotonic() - self._last_active
 
     def wait_until_idle(self, seconds: float) -> None:
         with self._changed:
-            self._changed.wait_for(lambda: self._running == 0, seconds)
+            self._changed.wait_for(lambda: self.running == 0, seconds)
 
     def unary(
         self, context: grpc.ServicerContext, use_case: Callable[[Call], Result], file_name: str = ""
     ) -> Result:
-        with _as_status(context, file_name), self._active():
-            return use_case(self._call(context, lambda _: None))
+        with self._answering(context, file_name):
+            call = self._call(context, lambda _: None)
+            with self._active(call):
+                return use_case(call)
 
     def streaming(
         self, context: grpc.ServicerContext, use_case: Callable[[Call], Result], file_name: str = ""
     ) -> Iterator[pb.Progress | pb.GrowthProgress | Result]:
         """The use case has its own thread, so it can store its findings after the client leaves."""
         events: queue.SimpleQueue[Report | tuple[Result] | Exception] = queue.SimpleQueue()
-        with _as_status(context, file_name):
-            call = self._call(context, events.put)
         started = time.monotonic()
 
-        def run() -> None:
-            with self._active():
+        def run(call: Call) -> None:
+            outcome: tuple[Result] | Exception
+            with self._active(call):
                 try:
-                    events.put((use_case(call),))
+                    outcome = (use_case(call),)
                 except Exception as error:
                     if call.cancelled.is_set() and not isinstance(error, CancelledError):
                         _log.exception("a call failed after its client had left")
-                    events.put(error)
+                    outcome = error
+            events.put(outcome)
 
-        threading.Thread(target=run, daemon=True).start()
-        while isinstance(event := events.get(), Progress | GrowthProgress):
-            if isinstance(event, Progress):
-                yield pb.Progress(**vars(event), seconds=time.monotonic() - started)
-            else:
-                yield pb.GrowthProgress(**vars(event))
-        with _as_status(context, file_name):
+        with self._answering(context, file_name):
+            call = self._call(context, events.put)
+            threading.Thread(target=run, args=[call], daemon=True).start()
+            while isinstance(event := events.get(), Progress | GrowthProgress):
+                if isinstance(event, Progress):
+                    yield pb.Progress(**vars(event), seconds=time.monotonic() - started)
+                else:
+                    yield pb.GrowthProgress(**vars(event))
             if isinstance(event, Exception):
                 raise event
         yield event[0]
 
+    def pulled(
+        self, context: grpc.ServicerContext, use_case: Callable[[], Iterator[Result]]
+    ) -> Iterator[Result]:
+        """For a use case that goes on only as fast as the client takes its results."""
+        with self._answering(context, ""), self._active(self._call(context, lambda _: None)):
+            yield from use_case()
+
     def _call(self, context: grpc.ServicerContext, report: Callable[[Report], None]) -> Call:
         remaining = context.time_remaining()
-        call = Call(
-            report, self.stopping, math.inf if remaining is None else time.time() + remaining
-        )
-        if not context.add_callback(call.cancelled.set):
-            call.cancelled.set()
+        deadline = math.inf if remaining is None else time.time() + remaining
+        call = Call(report, self.stopping, CALLER.get().role, deadline, _cancellation(context))
         call.require_uninterrupted()
         return call
 
     @contextmanager
-    def _active(self) -> Iterator[None]:
+    def _active(self, call: Call) -> Iterator[None]:
         with self._changed:
-            self._running += 1
+            self.running += 1
         try:
             yield
         finally:
+            self._searches.leave(call)
             with self._changed:
-                self._running -= 1
+                self.running -= 1
                 self._last_active = time.monotonic()
                 self._changed.notify_all()
 
+    @contextmanager
+    def _answering(self, context: grpc.ServicerContext, file_name: str) -> Iterator[None]:
+        """Turn an error into a status, and record how the call ended."""
+        method, peer, started = CALLER.get().method, context.peer(), time.monotonic()
+        code = grpc.StatusCode.CANCELLED  # gRPC just drops a stream whose client has left
+        try:
+            yield
+            code = grpc.StatusCode.OK
+        except Exception as error:
+            code, message = _status_of(error, file_name)
+            if code is grpc.StatusCode.INTERNAL:
+                _log.exception("a call failed")
+            context.abort(code, " ".join(message.split())[:_LONGEST_MESSAGE])
+        finally:
+            self._telemetry.record(method, code.name, time.monotonic() - started, peer)
 
-@contextmanager
-def _as_status(context: grpc.ServicerContext, file_name: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        code = next((code for kind, code in _CODES if isinstance(error, kind)), None)
-        message = str(error)
-        if isinstance(error, InputError) and message.startswith("line ") and file_name:
-            message = f"{file_name}: {message}"
-        elif isinstance(error, CheckError):
-            message = f"the check failed: {message}"
-        elif code is None:
-            message = f"internal error: {error!r}"
-        if code in (None, grpc.StatusCode.INTERNAL):
-            _log.exception("a call failed")
-        context.abort(
-            code or grpc.StatusCode.INTERNAL, " ".join(message.split())[:_LONGEST_MESSAGE]
-        )
+
+def _cancellation(context: grpc.ServicerContext) -> threading.Event:
+    """One for a whole RPC, since a batch stream would pile up a callback for each request."""
+    if (cancelled := _CANCELLED.get(None)) is None:
+        _CANCELLED.set(cancelled := threading.Event())
+        if not context.add_callback(cancelled.set):
+            cancelled.set()
+    return cancelled
+
+
+def _status_of(error: Exception, file_name: str) -> tuple[grpc.StatusCode, str]:
+    code = next((code for kind, code in _CODES if isinstance(error, kind)), None)
+    if code is None:
+        return grpc.StatusCode.INTERNAL, f"internal error: {error!r}"
+    if isinstance(error, InputError) and str(error).startswith("line ") and file_name:
+        return code, f"{file_name}: {error}"
+    return code, f"the check failed: {error}" if isinstance(error, CheckError) else str(error)

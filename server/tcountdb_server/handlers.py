@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
+from google.protobuf.message import Message
 from grpc import ServicerContext
 
 from tcountdb_compute import is_compiled
@@ -13,8 +14,11 @@ from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
 from tcountdb_server import messages, oracle_messages, record_messages, synth_messages
+from tcountdb_server.answer_cache import AnswerCache
 from tcountdb_server.calls import Backend, Call
+from tcountdb_server.cluster import cluster_at
 from tcountdb_server.dispatch import Dispatcher
+from tcountdb_server.use_cases.backup import backup
 from tcountdb_server.use_cases.decompose import decompose
 from tcountdb_server.use_cases.grow_table import grow_table
 from tcountdb_server.use_cases.optimize import optimize
@@ -31,6 +35,7 @@ class Handlers(TCountDBServicer):
     def __init__(self, backend: Backend, dispatcher: Dispatcher) -> None:
         self._backend = backend
         self._dispatcher = dispatcher
+        self._cache = AnswerCache(backend.database)
         self._started = time.monotonic()
 
     def Optimize(
@@ -38,7 +43,7 @@ class Handlers(TCountDBServicer):
     ) -> Iterator[pb.OptimizeResponse]:
         def run(call: Call) -> pb.CircuitResult:
             result = optimize(
-                self._backend,
+                self._backend.for_input(request.circuit.content),
                 call,
                 messages.record_name(request.circuit),
                 request.circuit.content,
@@ -48,14 +53,14 @@ class Handlers(TCountDBServicer):
             )
             return messages.circuit_message(result)
 
-        return self._stream(context, run, pb.OptimizeResponse, request.circuit.name)
+        return self._recall(context, request, run, pb.OptimizeResponse, request.circuit.name)
 
     def Decompose(
         self, request: pb.DecomposeRequest, context: ServicerContext
     ) -> Iterator[pb.DecomposeResponse]:
         def run(call: Call) -> pb.DecompositionResult:
             result = decompose(
-                self._backend,
+                self._backend.for_input(request.tensor.content),
                 call,
                 messages.record_name(request.tensor),
                 request.tensor.content,
@@ -65,7 +70,7 @@ class Handlers(TCountDBServicer):
             )
             return messages.decomposition_message(result)
 
-        return self._stream(context, run, pb.DecomposeResponse, request.tensor.name)
+        return self._recall(context, request, run, pb.DecomposeResponse, request.tensor.name)
 
     def Synth(self, request: pb.SynthRequest, context: ServicerContext) -> pb.SynthResponse:
         def run(call: Call) -> pb.SynthResponse:
@@ -93,13 +98,16 @@ class Handlers(TCountDBServicer):
         self, request: pb.GrowTableRequest, context: ServicerContext
     ) -> Iterator[pb.GrowTableResponse]:
         def run(call: Call) -> pb.TableLayers:
-            return pb.TableLayers(classes=grow_table(self._backend, call, request.depth))
+            with cluster_at(self._backend, call, request.cluster) as cluster:
+                sizes = grow_table(self._backend, call, request.depth, cluster)
+            return pb.TableLayers(classes=sizes)
 
         return self._stream(context, run, pb.GrowTableResponse, progress=pb.GrowthProgress)
 
     def Map(self, request: pb.MapRequest, context: ServicerContext) -> Iterator[pb.MapResponse]:
-        run = partial(oracle_messages.answer_map, self._backend, request)
-        return self._stream(context, run, pb.MapResponse, request.netlist.name)
+        backend = self._backend.for_input(request.netlist.content)
+        run = partial(oracle_messages.answer_map, backend, request)
+        return self._recall(context, request, run, pb.MapResponse, request.netlist.name)
 
     def GrowLibrary(
         self, request: pb.GrowLibraryRequest, context: ServicerContext
@@ -109,7 +117,7 @@ class Handlers(TCountDBServicer):
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         run = partial(record_messages.answer_best, self._backend, request)
-        return self._dispatcher.unary(context, run)
+        return self._dispatcher.unary(context, partial(self._cache.recall, request, run))
 
     def Generate(
         self, request: pb.GenerateRequest, context: ServicerContext
@@ -122,7 +130,8 @@ class Handlers(TCountDBServicer):
         return self._dispatcher.unary(context, run, request.witness.name)
 
     def Import(self, request: pb.ImportRequest, context: ServicerContext) -> pb.ImportResponse:
-        run = partial(record_messages.answer_import, self._backend, request)
+        backend = self._backend.for_input(request.file.content)
+        run = partial(record_messages.answer_import, backend, request)
         return self._dispatcher.unary(context, run)
 
     def Export(self, request: pb.ExportRequest, context: ServicerContext) -> pb.ExportResponse:
@@ -144,6 +153,12 @@ class Handlers(TCountDBServicer):
         failures = [pb.ProofFailure(subject=what, reason=why) for what, why in verdict.failures]
         return pb.VerifyResponse(proofs=verdict.proofs, failures=failures)
 
+    def Backup(
+        self, request: pb.BackupRequest, context: ServicerContext
+    ) -> Iterator[pb.BackupResponse]:
+        for piece in self._dispatcher.pulled(context, partial(backup, self._backend)):
+            yield pb.BackupResponse(content=piece)
+
     def Status(self, request: pb.StatusRequest, context: ServicerContext) -> pb.StatusResponse:
         database = self._backend.database
 
@@ -157,7 +172,7 @@ class Handlers(TCountDBServicer):
                 compiled=is_compiled(),
                 database=str(database.path),
                 pid=os.getpid(),
-                workers=self._backend.workers.count,
+                workers=self._backend.searches.workers.count,
                 uptime_seconds=time.monotonic() - self._started,
                 targets=database.count(tables.targets),
                 decompositions=database.count(tables.decompositions),
@@ -174,6 +189,19 @@ class Handlers(TCountDBServicer):
     def Stop(self, request: pb.StopRequest, context: ServicerContext) -> pb.StopResponse:
         self._dispatcher.stopping.set()
         return pb.StopResponse()
+
+    def _recall(
+        self,
+        context: ServicerContext,
+        request: Message,
+        run: Callable[[Call], Message],
+        response: Callable[..., Response],
+        file_name: str,
+    ) -> Iterator[Response]:
+        """The same as `_stream`, but a request that the database has just answered is not run."""
+        if (found := self._cache.find(request)) is not None:
+            return iter([response(result=self._dispatcher.unary(context, lambda _: found))])
+        return self._stream(context, partial(self._cache.recall, request, run), response, file_name)
 
     def _stream(
         self,

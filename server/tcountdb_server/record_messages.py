@@ -10,6 +10,7 @@ from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server import messages
 from tcountdb_server.book.listing import Record
 from tcountdb_server.calls import Backend, Call
+from tcountdb_server.cluster import cluster_at
 from tcountdb_server.use_cases import best
 from tcountdb_server.use_cases.export import export
 from tcountdb_server.use_cases.generate import generate
@@ -82,7 +83,8 @@ def answer_grow(backend: Backend, request: pb.GrowRecordsRequest, call: Call) ->
     if not request.names or options.fresh:
         raise InputError("growing records needs at least one name, and cannot be fresh")
     options = replace(options, credit=checked_credit(request.credit))
-    grown = grow_records(backend, call, list(request.names), options)
+    with cluster_at(backend, call, request.cluster) as cluster:
+        grown = grow_records(backend, call, list(request.names), options, cluster)
     return pb.GrownRecords(
         records=[pb.GrownRecord(record=_record(g.record), cost_before=g.cost_before) for g in grown]
     )

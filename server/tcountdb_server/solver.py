@@ -22,7 +22,7 @@ from tcountdb_server.book.stocks import save_stock, stocks_for
 from tcountdb_server.book.store import Found
 from tcountdb_server.calls import Backend, Call, Options
 from tcountdb_server.tasks import records, tensors
-from tcountdb_server.workers import result_of
+from tcountdb_server.workers import Workers
 from tcountdb_storage.searches import Search, add_searches
 
 # A generation is one task for each worker. They start short, so that a bound met at once is
@@ -41,11 +41,17 @@ class Solver:
 
     Generations are cut by work, never by the clock, and their results are merged in a fixed order.
     So with one seed and number of workers, a search that ends in time always ends the same way.
-    If it `gathers`, its searches leave their pools and paths in the database.
+    If it `gathers`, its searches leave their pools and paths in the database. With a `cluster` they
+    run there.
     """
 
     def __init__(
-        self, backend: Backend, options: Options, call: Call, gathers: bool = False
+        self,
+        backend: Backend,
+        options: Options,
+        call: Call,
+        gathers: bool = False,
+        cluster: Workers | None = None,
     ) -> None:
         self.searched = False
         self.used_database = False
@@ -57,6 +63,7 @@ class Solver:
         self._backend = backend
         self._call = call
         self._gathers = gathers
+        self._searchers = cluster or backend.searches.workers
         self._recalled: dict[str, Recalled] = {}
         self._stored_costs: dict[str, float] = {}
         self._multipliers: dict[str, Form | None] = {}
@@ -122,6 +129,7 @@ class Solver:
     def search(
         self, keys: list[str], seconds: float, share: float, on_progress: Callable[[], None]
     ) -> None:
+        self._backend.searches.enter(self._call)
         self.searched = True
         started = saved = time.time()
         deadline = started + seconds
@@ -139,7 +147,8 @@ class Solver:
                     saved = time.time()
         finally:
             elapsed = time.time() - started
-            effort.update(dict.fromkeys(lanes, min(elapsed, seconds) / len(keys)))
+            worth = self._backend.searches.effort(self._call, min(elapsed, seconds))
+            effort.update(dict.fromkeys(lanes, worth / len(keys)))
             self.save(list(effort), elapsed, effort)
 
     def prove(self, key: str, seconds: float) -> None:
@@ -147,11 +156,16 @@ class Solver:
         options, deadline = self.options, time.time() + seconds
         if options.model is not CostModel.T or options.method is not Method.AUTO:
             return
+        if not self._call.may_store():
+            return
+        workers = self._backend.searches.enter(self._call)
         conflicts = _CONFLICTS_PER_SECOND * options.seconds
         with suppress(UndecidedError):
             while self.bounds[key] < self.cost(key) <= MOST_PARITIES and has_solver():
                 form, count, left = self.form(key), self.cost(key), deadline - time.time()
-                found = prove(self._backend, self._call, form.target.hash, count, left, conflicts)
+                found = prove(
+                    self._backend, workers, self._call, form.target.hash, count, left, conflicts
+                )
                 if found is None:
                     self.bounds[key] = count
                 else:
@@ -162,6 +176,8 @@ class Solver:
         """Store what is better than the database's own, and a field's under its standard form."""
         backend, options = self._backend, self.options
         better = [key for key in keys if self.cost(key) < self._stored_costs[key]]
+        if not (better or effort or self._leavings) or not self._call.may_store():
+            return
         self._recognise_fields(better)
         found: list[Found] = []
         for key in better:
@@ -205,9 +221,7 @@ class Solver:
             start = form.inwards(self.best[key]) if form.algebra else self.best[key]
             # A search that goes on from a stored result must not retrace the one that found it.
             course = share if self._recalled[key].used_database else 0
-            seeds = [
-                _seed(f"{options.seed} {w} {course}") for w in range(self._backend.workers.count)
-            ]
+            seeds = [_seed(f"{options.seed} {w} {course}") for w in range(self._searchers.count)]
             lanes[key] = [
                 Lane(
                     target, start, options.method, options.policy, seed, share, stock, self._gathers
@@ -220,11 +234,11 @@ class Solver:
         """Advance the targets at the head of the queue, and return those that are finished."""
         keys = list(lanes)[: work // _WORK_PER_LANE]
         futures = [
-            self._backend.workers.submit(advance_all, list(own), work, deadline)
+            self._searchers.submit(advance_all, list(own), work, deadline)
             for own in zip(*(lanes[key] for key in keys), strict=True)
         ]
         finished: list[str] = []
-        for key, *advanced in zip(keys, *map(result_of, futures), strict=True):
+        for key, *advanced in zip(keys, *map(self._call.result, futures), strict=True):
             leader = min(advanced, key=lambda lane: lane.cost)
             if leader.cost < self.cost(key):
                 is_own = leader.target.hash == key

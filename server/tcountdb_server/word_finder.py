@@ -57,7 +57,8 @@ class WordFinder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if rows := [row for group in self._unsaved.values() for row in group]:
+        rows = [row for group in self._unsaved.values() for row in group]
+        if rows and self._call.may_store():
             with self._backend.database.writing() as connection:
                 add_solved(connection, rows)
 
@@ -121,12 +122,11 @@ class WordFinder:
             return found
         else:
             searchers = [unitaries.forwards, unitaries.backwards]
-            searchers = searchers[: self._backend.workers.count if seconds else 1]
+        workers = self._backend.workers_for(self._call, seconds)
+        searchers = searchers[: workers.count if seconds else 1]
         layers = self._backend.table.for_workers()
         with leashed(seconds) as leash:
-            futures = [
-                self._backend.workers.submit(s, problem, word, layers, leash) for s in searchers
-            ]
+            futures = [workers.submit(s, problem, word, layers, leash) for s in searchers]
             first = result_of(self._call.wait_for_any(futures, leash))
             if first.optimal:
                 # The other may go on for as many nodes, so that the clock does not pick the winner.

@@ -1,4 +1,4 @@
-"""The pool of worker processes. Compiled code holds the GIL, so all computing happens there."""
+"""Pools of worker processes. Compiled code holds the GIL, so all computing happens there."""
 
 import multiprocessing
 import os
@@ -7,35 +7,30 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from importlib import import_module
-from typing import ParamSpec, TypeVar
+from typing import Final, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_BACKGROUND_NICENESS: Final = 10
+
 
 class WorkerError(Exception):
-    """A worker process died."""
+    """A worker process died, or a cluster cannot be used."""
 
 
 class Workers:
-    """An executor that is replaced if one of its processes dies."""
+    """An executor, and how many tasks it runs at once."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, executor: Executor, count: int) -> None:
         self.count = count
-        self._lock = threading.Lock()
-        self._executor = self._start()
+        self._executor = executor
 
     def submit(
         self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Future[Result]:
-        with self._lock:
-            try:
-                return self._executor.submit(task, *args, **kwargs)
-            except BrokenExecutor:
-                self._executor.shutdown(wait=False)
-                self._executor = self._start()
-                return self._executor.submit(task, *args, **kwargs)
+        return self._executor.submit(task, *args, **kwargs)
 
     def run(
         self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -49,17 +44,39 @@ class Workers:
         shares = list(map(result_of, futures))
         return [shares[place % count][place // count] for place in range(len(items))]
 
+
+class LocalWorkers(Workers):
+    """Processes that are replaced if one dies. In the background they yield to all others."""
+
+    def __init__(self, count: int, in_background: bool = False) -> None:
+        self.restarts = 0
+        self._niceness = _BACKGROUND_NICENESS if in_background else 0
+        self._lock = threading.Lock()
+        super().__init__(self._start(count), count)
+
+    def submit(
+        self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Future[Result]:
+        with self._lock:
+            try:
+                return self._executor.submit(task, *args, **kwargs)
+            except BrokenExecutor:
+                self._executor.shutdown(wait=False)
+                self._executor = self._start(self.count)
+                self.restarts += 1
+                return self._executor.submit(task, *args, **kwargs)
+
     def close(self) -> None:
-        """Kill the workers, which hold nothing that is not stored."""
-        processes = multiprocessing.active_children()
-        for process in processes:
+        """Kill the workers of every pool, which hold nothing that is not stored."""
+        for process in multiprocessing.active_children():
             process.kill()
         self._executor.shutdown(cancel_futures=True)
 
-    def _start(self) -> Executor:
+    def _start(self, count: int) -> Executor:
         # Forking a process that runs gRPC is not safe.
-        executor = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _prepare)
-        for _ in range(self.count):
+        context = multiprocessing.get_context("spawn")
+        executor = ProcessPoolExecutor(count, context, _prepare, (self._niceness,))
+        for _ in range(count):
             executor.submit(int)  # a process starts only when a task waits for it
         return executor
 
@@ -71,11 +88,14 @@ def result_of(future: Future[Result]) -> Result:
         raise WorkerError("a worker process died, perhaps for lack of memory") from None
 
 
-def _prepare() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare(niceness: int) -> None:
+    os.nice(niceness)
+    for number in (signal.SIGINT, signal.SIGHUP):  # a terminal sends them to the whole group
+        signal.signal(number, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     threading.Thread(target=_exit_with_server, daemon=True).start()
     import_module("tcountdb_server.tasks.circuits")
+    import_module("tcountdb_compute.strategy.lane")
 
 
 def _exit_with_server() -> None:

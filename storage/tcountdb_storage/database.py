@@ -1,14 +1,16 @@
 """Opening the DuckDB file, and transactions on it."""
 
+import re
+import shutil
 import sys
 import threading
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Final
+from typing import BinaryIO, Final, cast
 
 import duckdb
 from sqlalchemy import URL, Connection, Table, create_engine, func, insert, select, text
@@ -17,6 +19,9 @@ from sqlalchemy.exc import DBAPIError
 import tcountdb_migrations
 
 _ROWS_PER_INSERT: Final = 500
+_DAMAGE: Final = re.compile(r"corrupt|checksum|could not read enough bytes", re.IGNORECASE)
+_TEXT: Final = "'"
+_NAME: Final = '"'
 # Left alone, DuckDB would cache every block of a large table that it has touched.
 _MEMORY_LIMIT: Final = "512MB"
 
@@ -37,6 +42,8 @@ class Database:
         if "?" in str(path):
             raise StorageError(f"database {path}: DuckDB cannot keep its log under a path with '?'")
         self.path = path
+        self.writes = 0  # counts up when a transaction begins and when it ends
+        self._copies = path.with_name(f"{path.name}.copies")
         self._engine = create_engine(
             URL.create("duckdb", database=str(path)),
             connect_args={
@@ -50,6 +57,7 @@ class Database:
         except StorageError:
             self.close()
             raise
+        shutil.rmtree(self._copies, ignore_errors=True)  # of a backup that was cut short
 
     def close(self) -> None:
         self._engine.dispose()
@@ -62,8 +70,40 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that is on disk when the block ends. Writers take turns."""
-        with self._write_lock, self._reporting_errors(), self._engine.begin() as connection:
-            yield connection
+        with self._write_lock:
+            self.writes += 1
+            try:
+                with self._reporting_errors(), self._engine.begin() as connection:
+                    yield connection
+            finally:
+                self.writes += 1
+
+    def snapshot(self) -> BinaryIO:
+        """A nameless database file with all that is committed now. It holds up no writer."""
+        self._copies.mkdir(exist_ok=True)
+        name = f"copy_{new_id()}"
+        copy = self._copies / name
+        try:
+            with self.reading() as connection:
+                driver = driver_of(connection)
+                (own,) = driver.execute("SELECT current_database()").fetchall()[0]
+                driver.execute(f"ATTACH {_quoted(str(copy), _TEXT)} AS {name} (TYPE duckdb)")
+                try:
+                    driver.execute(f"COPY FROM DATABASE {_quoted(own, _NAME)} TO {name}")
+                    driver.execute(f"CHECKPOINT {name}")
+                finally:
+                    driver.execute(f"DETACH {name}")
+            return copy.open("rb")
+        finally:
+            for file in self._copies.glob(f"{name}*"):
+                file.unlink()
+
+    def size(self) -> int:
+        """In bytes, with the log."""
+        size = self.path.stat().st_size
+        with suppress(FileNotFoundError):
+            size += Path(f"{self.path}.wal").stat().st_size
+        return size
 
     def count(self, table: Table) -> int:
         with self.reading() as connection:
@@ -74,8 +114,13 @@ class Database:
         try:
             yield
         except (DBAPIError, duckdb.Error) as error:
-            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise StorageError(f"database {self.path}: {cause}") from error
+            original = getattr(error, "orig", error)
+            if isinstance(original, duckdb.FatalException):
+                # DuckDB serves nothing more until it is opened again, and replays its log.
+                self._engine.dispose()
+            cause = str(original).strip().partition("\n")[0]
+            advice = "; the file is damaged, so restore a backup" if _DAMAGE.search(cause) else ""
+            raise StorageError(f"database {self.path}: {cause.rstrip('.')}{advice}") from error
 
     def _migrate(self) -> None:
         known = tcountdb_migrations.known_revisions()
@@ -102,6 +147,15 @@ def _revision(connection: Connection) -> str | None:
     if "alembic_version" not in connection.execute(text("SHOW TABLES")).scalars().all():
         return None
     return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+
+
+def _quoted(text: str, quote: str) -> str:
+    """For the statements that take no parameters."""
+    return quote + text.replace(quote, 2 * quote) + quote
+
+
+def driver_of(connection: Connection) -> duckdb.DuckDBPyConnection:
+    return cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Mapping[str, object]]) -> None:

@@ -31,9 +31,14 @@ class Input:
 
 def remember_input(connection: Connection, new: Input) -> None:
     """Make this the input that its name stands for."""
-    known = input_named(connection, new.name) if new.name else input_by_hash(connection, new.hash)
-    if known is None or (new.name and known != new):
+    if not is_remembered(connection, new):
         insert_rows(connection, inputs, [asdict(new)])
+
+
+def is_remembered(connection: Connection, new: Input) -> bool:
+    if new.name:
+        return input_named(connection, new.name) == new
+    return input_by_hash(connection, new.hash) is not None
 
 
 def input_named(connection: Connection, name: str) -> Input | None:

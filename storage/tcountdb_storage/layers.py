@@ -1,13 +1,10 @@
 """The two-qubit table. Classes move in and out as NumPy arrays, past SQLAlchemy's rows."""
 
-from typing import cast
-
-import duckdb
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Table, delete, func, select
 
-from tcountdb_storage.database import insert_rows, now
+from tcountdb_storage.database import driver_of, insert_rows, now
 from tcountdb_storage.tables import table_candidates, table_classes, table_layers
 
 Words = NDArray[np.int64]
@@ -23,7 +20,7 @@ def add_classes(
     connection: Connection, table: Table, depth: int, keys: Words, paths: Words
 ) -> None:
     """Sorted keys compress well, and let DuckDB skip the blocks outside a range."""
-    driver = _driver(connection)
+    driver = driver_of(connection)
     driver.register("batch", {"key": keys, "path": paths})
     try:
         driver.execute(f"INSERT INTO {table.name} SELECT ?, key, path FROM batch", [depth])
@@ -36,7 +33,7 @@ def read_classes(
 ) -> tuple[Words, Words]:
     """The keys from `low` to `high` - 1 and their paths, in the order in which they were added."""
     query = f"SELECT key, path FROM {table.name} WHERE depth = ? AND key >= ? AND key < ?"
-    columns = _driver(connection).execute(query, [depth, low, high]).fetchnumpy()
+    columns = driver_of(connection).execute(query, [depth, low, high]).fetchnumpy()
     return np.asarray(columns["key"], np.int64), np.asarray(columns["path"], np.int64)
 
 
@@ -54,6 +51,12 @@ def drop_candidates(connection: Connection) -> None:
     table_candidates.drop(connection)
 
 
+def abandon_layer(connection: Connection, depth: int) -> None:
+    """Of a layer that is not complete."""
+    connection.execute(delete(table_classes).where(table_classes.c.depth == depth))
+    drop_candidates(connection)
+
+
 def is_intact(connection: Connection, depth: int) -> bool:
     """Whether a layer still has the size and checksum with which it was completed."""
     query = select(table_layers.c.classes, table_layers.c.checksum).where(
@@ -69,7 +72,3 @@ def _measure(connection: Connection, depth: int) -> tuple[int, int]:
         select(func.count(), checksum).where(columns.depth == depth)
     ).one()
     return classes, found
-
-
-def _driver(connection: Connection) -> duckdb.DuckDBPyConnection:
-    return cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)

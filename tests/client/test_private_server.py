@@ -13,8 +13,8 @@ from tests.commands import run_json
 
 
 def test_clients_started_at_once_share_one_server(home):
-    with ThreadPoolExecutor(6) as pool:
-        statuses = list(pool.map(lambda _: run_json("status", home=home), range(6)))
+    with ThreadPoolExecutor(20) as pool:
+        statuses = list(pool.map(lambda _: run_json("status", home=home), range(20)))
     assert len({status["pid"] for status in statuses}) == 1
 
 

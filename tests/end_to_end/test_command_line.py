@@ -117,5 +117,21 @@ def test_serve_answers_on_loopback_with_health_reflection_and_limits(home):
     assert_one_error(run("status", "--server", address), 1, "no answer")
 
 
-def test_serve_takes_no_address_that_is_not_loopback(home):
-    assert_one_error(run("serve", "--address", "not-an-address", home=home), 2, "loopback")
+def test_serve_wants_a_host_and_a_port(home):
+    assert_one_error(run("serve", "--address", "not-an-address", home=home), 2, "a host and a port")
+
+
+def test_optimize_takes_many_files_and_goes_on_past_a_bad_one(client, tmp_path):
+    bad, folder = tmp_path / "bad.qasm", tmp_path / "out"
+    bad.write_text("OPENQASM 2.0;\nqreg q[1];\nfoo q;")
+    good = [EXAMPLES / "adder_4.qasm", EXAMPLES / "gf16_multiplier.qc"]
+    done = run("optimize", good[0], bad, good[1], "--time=0", "-o", folder, "--json")
+    first, failed, last = json.loads(done.stdout)
+    assert done.returncode == 2 and done.stderr.startswith(f"tcountdb: {bad}: line 3")
+    assert failed["error"].startswith("line 3")
+    for source, result in zip(good, (first, last), strict=True):
+        assert result["output"] == str(folder / source.name)
+        assert (folder / source.name).read_text() == client.optimize(source, time=0).circuit
+    assert_one_error(run("optimize", *good, "-o", tmp_path / "a.qasm"), 2, "folder")
+    twin = tmp_path / "adder_4.qc"
+    assert_one_error(run("optimize", good[0], twin, "-o", folder), 2, "one name")

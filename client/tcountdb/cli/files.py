@@ -1,16 +1,16 @@
 """The files named on a command line."""
 
 import io
-import os
 import sys
 from pathlib import Path
 from typing import Final
 
 from tcountdb.errors import InputError
+from tcountdb.replacing import replacing
 from tcountdb.results import BitMatrix, Format, Terms
 
 STANDARD_STREAM: Final = "-"
-_FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc": "qc"}
+FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc": "qc"}
 
 
 def input_of(argument: str) -> Path | bytes:
@@ -21,14 +21,14 @@ def circuit_format(output: str | None) -> Format | None:
     """The format that an output's suffix asks for. Fails now if it could not be written later."""
     if output is None or output == STANDARD_STREAM:
         return None
-    return _FORMATS[_checked_suffix(output, list(_FORMATS))]
+    return FORMATS[_checked_suffix(output, list(FORMATS))]
 
 
 def witness_format(output: str) -> Format | None:
     """The same, but None for a .npy file too."""
     if output == STANDARD_STREAM:
         return None
-    return _FORMATS.get(_checked_suffix(output, [".npy", *_FORMATS]))
+    return FORMATS.get(_checked_suffix(output, [".npy", *FORMATS]))
 
 
 def require_npy(output: str | None) -> None:
@@ -58,18 +58,9 @@ def npy_bytes(matrix: BitMatrix | Terms) -> bytes:
 
 
 def write(output: str, content: bytes) -> None:
-    """Replace a file whole or not at all, since it may be the input."""
     if output == STANDARD_STREAM:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
         return
-    path = Path(output).resolve()
-    draft = path.with_name(f".tcountdb-{os.getpid()}.tmp")
-    try:
-        draft.write_bytes(content)
-        if path.exists():
-            draft.chmod(path.stat().st_mode)
-        draft.replace(path)
-    except OSError as error:
-        draft.unlink(missing_ok=True)
-        raise InputError(f"cannot write {output}: {error.strerror}") from None
+    with replacing(Path(output)) as file:
+        file.write(content)

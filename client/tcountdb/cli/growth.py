@@ -18,6 +18,7 @@ def records(
     seed: options.Seed = 0,
     method: options.Method = None,
     credit: options.Credit = None,
+    cluster: options.Cluster = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -30,6 +31,7 @@ def records(
             seed=seed,
             method=method,
             credit=credit,
+            cluster=cluster,
             on_progress=on_progress,
         )
     rows = [

@@ -6,13 +6,22 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tcountdb.cli import exchange, growth, oracles, records, searches, service, two_qubits
+from tcountdb.cli import (
+    exchange,
+    growth,
+    optimizing,
+    oracles,
+    records,
+    searches,
+    service,
+    two_qubits,
+)
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
-    searches.optimize,
+    optimizing.optimize,
     two_qubits.synth,
     searches.decompose,
     oracles.map_,
@@ -25,6 +34,7 @@ for command in (
     growth.tune,
     records.verify,
     service.status,
+    service.backup,
     service.serve,
     service.stop,
 ):
@@ -45,16 +55,29 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _before_command(
     server: Annotated[str | None, typer.Option("--server", hidden=True)] = None,
+    token: Annotated[
+        str | None,
+        typer.Option(
+            help="For a server with tokens. Safer in TCOUNTDB_TOKEN, which ps does not show."
+        ),
+    ] = None,
+    tls_ca: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Who signs the server's certificate. Default: TCOUNTDB_TLS_CA."
+        ),
+    ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """The cheapest known Clifford+T circuits: checked, with a lower bound, and remembered."""
-    if server:
-        os.environ["TCOUNTDB_SERVER"] = server
+    given = {"TCOUNTDB_SERVER": server, "TCOUNTDB_TOKEN": token, "TCOUNTDB_TLS_CA": tls_ca}
+    os.environ.update({name: value for name, value in given.items() if value})
 
 
 def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # or a failed handshake is reported twice
     try:
         sys.exit(app(sys.argv[1:] or ["--help"], prog_name="tcountdb", standalone_mode=False))
     except typer.TyperException as error:

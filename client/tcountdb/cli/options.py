@@ -38,3 +38,7 @@ Policy = Annotated[
     Path | None, Option("--policy", metavar="FILE", help="A JSON policy for VarTODD.")
 ]
 Credit = Annotated[str | None, Option("--credit", metavar="TEXT", help="Who found the results.")]
+Cluster = Annotated[
+    str | None,
+    Option("--cluster", metavar="ADDRESS", help="Work on the Dask scheduler at this address."),
+]

@@ -1,4 +1,4 @@
-"""The commands that search: optimize and decompose."""
+"""The command decompose."""
 
 from typing import Annotated
 
@@ -6,44 +6,6 @@ from typer import Argument, Option
 
 from tcountdb.cli import display, files, options
 from tcountdb.client import Client
-from tcountdb.errors import InputError
-
-
-def optimize(
-    circuit: Annotated[
-        str, Argument(metavar="CIRCUIT", help="OpenQASM 2 or 3, or .qc; - is standard input.")
-    ],
-    output: options.Output = None,
-    cost: options.Cost = "t",
-    ancillas: Annotated[
-        str, Option(metavar="N|unlimited", help="How many qubits the output may add.")
-    ] = "0",
-    time: options.Time = None,
-    seed: options.Seed = 0,
-    fresh: options.Fresh = False,
-    method: options.Method = None,
-    policy: options.Policy = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-) -> None:
-    """Lower the cost of a circuit. OUT ends in .qasm, .qasm3 or .qc."""
-    if not ancillas.isdecimal() and ancillas.lower() != "unlimited":
-        raise InputError(f"--ancillas must be a whole number or 'unlimited', not '{ancillas}'")
-    with Client(server) as client, display.progress_line(cost) as on_progress:
-        result = client.optimize(
-            files.input_of(circuit),
-            cost=cost,
-            ancillas=int(ancillas) if ancillas.isdecimal() else "unlimited",
-            time=time,
-            seed=seed,
-            fresh=fresh,
-            method=method,
-            policy=policy,
-            format=files.circuit_format(output),
-            on_progress=on_progress,
-        )
-    display.warn(result.warnings)
-    display.deliver(result, display.circuit_summary(result, cost), result.circuit, output, as_json)
 
 
 def decompose(

@@ -1,9 +1,10 @@
-"""The commands about the server itself: status, serve and stop."""
+"""The commands about the server itself: status, backup, serve and stop."""
 
 import os
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from tcountdb.cli import display, options
 from tcountdb.client import Client
@@ -21,11 +22,47 @@ def status(server: options.Server = None, as_json: options.Json = False) -> None
     display.deliver(found, summary, None, None, as_json)
 
 
+def backup(
+    file: Annotated[Path, Argument(metavar="FILE", help="Where to write the copy.")],
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Copy the database while the server goes on."""
+    with Client(server) as client:
+        size = client.backup(file)
+    result = {"file": str(file), "bytes": size}
+    display.deliver(result, f"wrote {size:,} bytes to {file}", None, None, as_json)
+
+
 def serve(
     address: Annotated[
-        str, Option(metavar="HOST:PORT", help="A loopback address; port 0 picks a free one.")
+        str,
+        Option(
+            metavar="HOST:PORT",
+            help="Port 0 picks a free one. Beyond loopback it needs TLS and tokens.",
+        ),
     ] = "127.0.0.1:7433",
+    tls_cert: Annotated[
+        Path | None, Option(metavar="FILE", help="A PEM certificate chain.")
+    ] = None,
+    tls_key: Annotated[Path | None, Option(metavar="FILE", help="Its PEM key.")] = None,
+    tokens: Annotated[
+        Path | None, Option(metavar="FILE", help="Lines of 'read TOKEN' or 'write TOKEN'.")
+    ] = None,
+    insecure: Annotated[
+        bool, Option("--insecure", help="Take any address, even without TLS or tokens.")
+    ] = False,
+    allow_cluster: Annotated[
+        list[str] | None, Option(metavar="ADDRESS", help="A Dask scheduler that clients may name.")
+    ] = None,
+    metrics_address: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
+    ] = None,
+    log_level: Annotated[
+        str, Option(metavar="LEVEL", help="debug, info (a line for each call), warning or error.")
+    ] = "warning",
     workers: Annotated[int | None, Option(min=1, help="Default: one for each core.")] = None,
+    max_searches: Annotated[int | None, Option(min=1, help="At one time. Default: 64.")] = None,
     max_input_bytes: Annotated[int | None, Option(min=1, help="Default: 64 MiB.")] = None,
     max_qubits: Annotated[int | None, Option(min=1, help="Default: 20,000.")] = None,
     max_gates: Annotated[
@@ -46,7 +83,13 @@ def serve(
         Client(home=local.home).stop()
     settings = {
         "address": address,
+        "tls-cert": tls_cert,
+        "tls-key": tls_key,
+        "tokens": tokens,
+        "metrics-address": metrics_address,
+        "log-level": log_level,
         "workers": workers,
+        "max-searches": max_searches,
         "max-input-bytes": max_input_bytes,
         "max-qubits": max_qubits,
         "max-gates": max_gates,
@@ -55,7 +98,9 @@ def serve(
         "max-search-seconds": max_search_seconds,
     }
     flags = [f"--{name}={value}" for name, value in settings.items() if value is not None]
-    command = [*local.command(), *flags, *(["--json"] if as_json else [])]
+    flags += [f"--allow-cluster={cluster}" for cluster in allow_cluster or []]
+    flags += [flag for flag, is_set in (("--insecure", insecure), ("--json", as_json)) if is_set]
+    command = [*local.command(), *flags]
     os.execv(command[0], command)
 
 

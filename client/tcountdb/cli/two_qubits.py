@@ -56,13 +56,16 @@ def synth(
 
 def table(
     depth: Annotated[int, Option(min=0, metavar="K", help="The T-count of the last layer.")],
+    cluster: options.Cluster = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
     """Grow the two-qubit table, from wherever the last growth stopped."""
     with Client(server) as client, display.status_line("starting") as show:
         layers = client.grow_table(
-            depth, on_progress=lambda p: show(f"T-count {p.depth}: {p.stage} {p.done}/{p.total}")
+            depth,
+            cluster=cluster,
+            on_progress=lambda p: show(f"T-count {p.depth}: {p.stage} {p.done}/{p.total}"),
         )
     rows = [("T-count", "classes"), *((str(t), f"{size:,}") for t, size in enumerate(layers))]
     summary = display.fields([*rows, ("total", f"{sum(layers):,}")])

@@ -1,4 +1,4 @@
-"""The two hot loops of breadth-first enumeration. A class is held as its key and a path to it."""
+"""The hot loops of breadth-first enumeration. A class is held as its key and a path to it."""
 
 from librt.vecs import vec
 from mypy_extensions import i64
@@ -24,6 +24,15 @@ def children(root: Packed, paths: vec[i64], depth: i64) -> vec[i64]:
                 found[count + 1] = path | (i64(number) << (4 * depth))
                 count += 2
     return found
+
+
+def keys_of(root: Packed, paths: vec[i64]) -> vec[i64]:
+    keys = zeros(len(paths))
+    matrix = Packed()
+    for index in range(len(paths)):
+        matrix.follow(root, paths[index])
+        keys[index] = matrix.key()
+    return keys
 
 
 def distinct(root: Packed, keys: vec[i64], paths: vec[i64], proper: bool) -> vec[i64]:

@@ -10,12 +10,12 @@ from tcountdb_server.book.starter import starter_bounds
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import records
 from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.workers import result_of
+from tcountdb_server.workers import Workers, result_of
 from tcountdb_storage import decompositions as stored
 
 
 def shorter_than(
-    backend: Backend,
+    workers: Workers,
     call: Call,
     target: stored.StoredTarget,
     count: int,
@@ -24,19 +24,25 @@ def shorter_than(
 ) -> list[int] | None:
     """Fewer parities, or None if there are none. Raises UndecidedError if the solver is stopped."""
     with leashed(seconds) as leash:
-        future = backend.workers.submit(
+        future = workers.submit(
             records.shorter, target.dimension, target.entries, count, conflicts, leash
         )
         return result_of(call.wait_for_any([future], leash))
 
 
 def prove(
-    backend: Backend, call: Call, key: str, count: int, seconds: float, conflicts: float = math.inf
+    backend: Backend,
+    workers: Workers,
+    call: Call,
+    key: str,
+    count: int,
+    seconds: float,
+    conflicts: float = math.inf,
 ) -> list[int] | None:
     """The same for a stored target. If there are none, the count is stored as its bound."""
     with backend.database.reading() as connection:
         target = stored.find_targets(connection, [key])[key]
-    parities = shorter_than(backend, call, target, count, seconds, conflicts)
+    parities = shorter_than(workers, call, target, count, seconds, conflicts)
     if parities is None:
         with backend.database.writing() as connection:
             stored.add_bounds(connection, [stored.Bound(key, CostModel.T, count, stored.SAT)])
@@ -54,6 +60,6 @@ def bounds_for(
     for key, value in starter_bounds(backend).items() if model is CostModel.T else ():
         if key in bounds and bounds[key].value < value and has_solver():
             with suppress(UndecidedError):
-                if prove(backend, call, key, value, math.inf) is None:
+                if prove(backend, backend.workers, call, key, value, math.inf) is None:
                     bounds[key] = stored.Bound(key, model, value, stored.SAT)
     return bounds

@@ -5,7 +5,7 @@ import re
 from typing import Final
 
 from tcountdb_compute.records.catalogue import Benchmark, benchmark_named, catalogue
-from tcountdb_server.calls import Backend, NotFoundError
+from tcountdb_server.calls import Backend, Call, NotFoundError
 from tcountdb_storage import inputs
 from tcountdb_storage.decompositions import decomposed_targets
 
@@ -26,6 +26,15 @@ def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
             return found
         names = [listed_name(each) for each in inputs.named_inputs(connection)]
     raise NotFoundError(f"no record is named '{name}'{suggestions(name, names)}")
+
+
+def remember(backend: Backend, call: Call, given: inputs.Input) -> None:
+    """Writes only what is new, since any write outdates the answers that the server has at hand."""
+    with backend.database.reading() as connection:
+        is_known = inputs.is_remembered(connection, given)
+    if not is_known and call.may_store():
+        with backend.database.writing() as connection:
+            inputs.remember_input(connection, given)
 
 
 def listed_name(named: inputs.Input) -> str:

@@ -8,11 +8,12 @@ from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.formats.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
 from tcountdb_compute.waring.target import Target
+from tcountdb_server.book.names import remember
 from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import tensors
 from tcountdb_storage.decompositions import RANK, SAT
-from tcountdb_storage.inputs import TENSOR, Input, remember_input
+from tcountdb_storage.inputs import TENSOR, Input
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,7 @@ def decompose(
     if solver.searched:
         solver.prove(target.hash, deadline - time.time())
     basis = pack(source.form.basis, source.dimension)
-    with backend.database.writing() as connection:
-        remember_input(connection, Input(key or name, TENSOR, target.hash, source.dimension, basis))
+    remember(backend, call, Input(key or name, TENSOR, target.hash, source.dimension, basis))
 
     call.require_client()
     terms = backend.workers.run(tensors.lift, source, solver.best[target.hash])

@@ -57,7 +57,7 @@ class _Growth:
 
     def fill(self, qubits: int) -> bool:
         """Each class is a smaller one with one more output. False if time ran out."""
-        workers = self.backend.workers
+        workers = self.backend.searches.enter(self.call)
         if self._is_over():
             return False
         self._keep(workers.run(library.first_outputs, qubits, set(self.entries)), qubits)
@@ -83,7 +83,7 @@ class _Growth:
         return True
 
     def better(self, qubits: int, source: random.Random) -> None:
-        workers = self.backend.workers
+        workers = self.backend.searches.enter(self.call)
         unproved = [f for f, e in self.entries.items() if f.qubits <= qubits and not e.is_proved]
         while unproved and not self._is_over():
             deadline = min(self.leash.deadline, time.time() + _SECONDS_PER_ENTRY)

@@ -11,6 +11,7 @@ from tcountdb_server.book.names import listed_name, resolve
 from tcountdb_server.book.subjects import targets_of
 from tcountdb_server.calls import Backend, Call, Options, Progress
 from tcountdb_server.solver import Solver
+from tcountdb_server.workers import Workers
 from tcountdb_storage.inputs import CIRCUIT, TENSOR, Input
 from tcountdb_storage.searches import search_count
 
@@ -21,7 +22,9 @@ class Grown:
     cost_before: int
 
 
-def grow_records(backend: Backend, call: Call, names: list[str], options: Options) -> list[Grown]:
+def grow_records(
+    backend: Backend, call: Call, names: list[str], options: Options, cluster: Workers | None
+) -> list[Grown]:
     """The targets share the time equally. What an optimal one leaves goes to those after it."""
     deadline = time.time() + call.search_seconds(options.seconds)
     subjects = [resolve(backend, name) for name in dict.fromkeys(names)]
@@ -31,7 +34,7 @@ def grow_records(backend: Backend, call: Call, names: list[str], options: Option
         call.require_client()
         name = subject.name if isinstance(subject, Benchmark) else listed_name(subject)
         share = max(0.0, deadline - time.time()) / (len(queue) - place)
-        before, key = _grow(backend, call, name, target, replace(options, seconds=share))
+        before, key = _grow(backend, call, name, target, replace(options, seconds=share), cluster)
         if isinstance(subject, Input) and subject.kind == CIRCUIT:
             subject = replace(subject, kind=TENSOR, hash=key)
         (history,) = histories(backend, call, [subject], options.model)
@@ -40,7 +43,12 @@ def grow_records(backend: Backend, call: Call, names: list[str], options: Option
 
 
 def _grow(
-    backend: Backend, call: Call, name: str, target: Target, options: Options
+    backend: Backend,
+    call: Call,
+    name: str,
+    target: Target,
+    options: Options,
+    cluster: Workers | None,
 ) -> tuple[int, str]:
     """Searches follow each other as they stall. Returns the cost before, and the record's hash."""
     key, deadline = target.hash, time.time() + options.seconds
@@ -52,7 +60,7 @@ def _grow(
     while True:
         with backend.database.reading() as connection:
             seed = (options.seed + search_count(connection, key)) % 2**64
-        solver = Solver(backend, replace(options, seed=seed), call, gathers=True)
+        solver = Solver(backend, replace(options, seed=seed), call, gathers=True, cluster=cluster)
         solver.recall({key: target})
         solver.save([key], 0.0, {})
         costs.append(solver.cost(key))

@@ -9,25 +9,29 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from typing import Final
+from dataclasses import dataclass
+from functools import partial
+from typing import Final, TypeVar
 
 from sqlalchemy import Table
 
-from tcountdb_compute.errors import InputError
-from tcountdb_compute.two_qubit import layers
+from tcountdb_compute.errors import CheckError, InputError
+from tcountdb_compute.two_qubit import audit, layers
 from tcountdb_compute.two_qubit.classes import KEY_BITS
 from tcountdb_compute.two_qubit.layers import MAX_DEPTH, Classes
 from tcountdb_server.calls import Backend, Call, GrowthProgress
-from tcountdb_server.workers import result_of
+from tcountdb_server.workers import Workers
 from tcountdb_storage import layers as stored
 from tcountdb_storage.database import Database
-from tcountdb_storage.jobs import add_checkpoint, checkpoint
+from tcountdb_storage.jobs import add_checkpoint, checkpoint, drop_checkpoints
 from tcountdb_storage.tables import table_candidates, table_classes
 
 SHALLOW_DEPTH: Final = 8
 _PARENTS_PER_PART: Final = 50_000
 _FEWEST_PARTS: Final = 6
+_MOST_UNDER_WAY: Final = 64  # the server holds each, at some 12 MB
+
+Item = TypeVar("Item")
 
 _growing: Final = threading.Lock()
 
@@ -45,7 +49,7 @@ def start_table(database: Database) -> None:
             stored.complete_layer(connection, depth)
 
 
-def grow_table(backend: Backend, call: Call, depth: int) -> list[int]:
+def grow_table(backend: Backend, call: Call, depth: int, cluster: Workers | None) -> list[int]:
     """The sizes of all complete layers, once that of this depth is among them."""
     if depth > MAX_DEPTH:
         raise InputError(f"the table holds depths up to {MAX_DEPTH}, not {depth}")
@@ -57,48 +61,67 @@ def grow_table(backend: Backend, call: Call, depth: int) -> list[int]:
                 sizes = stored.layer_sizes(connection)
             if len(sizes) > depth:
                 return sizes
-            _Growth(backend, call, len(sizes), sizes[-1]).run()
+            _Growth(backend, call, len(sizes), sizes[-1], cluster).run()
             backend.table.invalidate()
     finally:
         _growing.release()
 
 
+@dataclass(frozen=True)
+class _Part:
+    """The task for one range of keys, and the check of its result."""
+
+    task: Callable[[], Classes]
+    check: Callable[[Classes], None]
+
+
 class _Growth:
-    def __init__(self, backend: Backend, call: Call, depth: int, parents: int) -> None:
+    def __init__(
+        self, backend: Backend, call: Call, depth: int, parents: int, cluster: Workers | None
+    ) -> None:
         self._backend = backend
         self._call = call
         self._depth = depth
         self._job = f"table {depth}"
         self._parts = max(_FEWEST_PARTS, math.ceil(parents / _PARENTS_PER_PART))
+        self._own = backend.searches.enter(call)
+        self._workers = cluster or self._own
 
     def run(self) -> None:
         with self._backend.database.writing() as connection:
             stored.begin_layer(connection)
-        self._stage("expanding", self._expand, table_candidates)
-        self._stage("sifting", self._sift, table_classes)
+        try:
+            self._stage("expanding", self._expansion, table_candidates)
+            self._stage("sifting", self._sifting, table_classes)
+        except CheckError:
+            # The fault may lie in a part that passed on its sample.
+            with self._backend.database.writing() as connection:
+                stored.abandon_layer(connection, self._depth)
+                drop_checkpoints(connection, self._job)
+            raise
         with self._backend.database.writing() as connection:
             stored.complete_layer(connection, self._depth)
             stored.drop_candidates(connection)
 
-    def _expand(self, keys: range) -> Future[Classes]:
-        parents = self._read(table_classes, self._depth - 1, keys)
-        return self._backend.workers.submit(layers.expand, parents.paths, self._depth - 1)
+    def _expansion(self, keys: range) -> _Part:
+        given = self._read(table_classes, self._depth - 1, keys).paths, self._depth - 1
+        return _Part(partial(layers.expand, *given), partial(audit.check_expansion, *given))
 
-    def _sift(self, keys: range) -> Future[Classes]:
+    def _sifting(self, keys: range) -> _Part:
         candidates = self._read(table_candidates, self._depth, keys)
-        older = self._read(table_classes, self._depth - 2, keys)
-        return self._backend.workers.submit(layers.sift, candidates, older, self._depth)
+        given = candidates, self._read(table_classes, self._depth - 2, keys), self._depth
+        return _Part(partial(layers.sift, *given), partial(audit.check_sifting, *given))
 
     def _read(self, table: Table, depth: int, keys: range) -> Classes:
         with self._backend.database.reading() as connection:
             return Classes(*stored.read_classes(connection, table, depth, keys.start, keys.stop))
 
-    def _stage(self, name: str, submit: Callable[[range], Future[Classes]], table: Table) -> None:
+    def _stage(self, name: str, part_of: Callable[[range], _Part], table: Table) -> None:
         with self._backend.database.reading() as connection:
             done, total = checkpoint(connection, self._job, name) or (0, self._parts)
         self._call.report(GrowthProgress(self._depth, name, done, total))
         edges = [(part << KEY_BITS) // total for part in range(done, total + 1)]
-        for classes in self._in_order(map(submit, map(range, edges, edges[1:]))):
+        for classes in self._results(map(part_of, map(range, edges, edges[1:]))):
             done += 1
             with self._backend.database.writing() as connection:
                 stored.add_classes(connection, table, self._depth, *classes)
@@ -106,12 +129,26 @@ class _Growth:
             self._call.report(GrowthProgress(self._depth, name, done, total))
             self._call.require_uninterrupted()
 
-    def _in_order(self, futures: Iterator[Future[Classes]]) -> Iterator[Classes]:
-        """Keep one task more under way than there are workers, so that none waits for the disk."""
-        running: deque[Future[Classes]] = deque()
-        for future in futures:
-            running.append(future)
-            if len(running) > self._backend.workers.count:
-                yield result_of(running.popleft())
-        while running:
-            yield result_of(running.popleft())
+    def _results(self, parts: Iterator[_Part]) -> Iterator[Classes]:
+        """In order. Those of a cluster are checked by the server's own workers."""
+        started = ((part, self._workers.submit(part.task)) for part in parts)
+        results = (
+            (part, self._call.result(task)) for part, task in _ahead(started, self._workers.count)
+        )
+        if self._workers is self._own:
+            yield from (classes for _, classes in results)
+            return
+        checks = ((classes, self._own.submit(part.check, classes)) for part, classes in results)
+        for classes, check in _ahead(checks, self._own.count):
+            self._call.result(check)
+            yield classes
+
+
+def _ahead(tasks: Iterator[Item], workers: int) -> Iterator[Item]:
+    """Keep one task more under way than there are workers, so that none waits for the disk."""
+    running: deque[Item] = deque()
+    for task in tasks:
+        running.append(task)
+        if len(running) > min(workers, _MOST_UNDER_WAY):
+            yield running.popleft()
+    yield from running

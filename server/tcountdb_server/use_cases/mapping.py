@@ -72,7 +72,7 @@ def _compute(
     # Under a deadline, half of the time is kept for the mapping that follows the rewriting.
     seconds = min(wanted.seconds, call.search_seconds(2 * wanted.seconds) / 2)
     with leashed(seconds) as leash:
-        task = backend.workers.submit(
+        task = backend.workers_for(call, seconds).submit(
             oracles.make, source.netlist, entries, wanted.cuts, wanted.is_clean, leash
         )
         made = result_of(call.wait_for_any([task], leash))
@@ -81,6 +81,8 @@ def _compute(
         raise CheckError("the oracle is not the one that was asked for")
     effort = math.inf if made.is_settled else 0.0 if call.interrupted else seconds
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, made.checked)
+    if not call.may_store():
+        return result
     with backend.database.writing() as connection:
         library_store.save(connection, made.solved)
         if result is not earlier:

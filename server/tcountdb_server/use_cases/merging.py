@@ -92,7 +92,14 @@ class Merge:
             raise CheckError(f"SAT proves no bound above {MOST_PARITIES}")
         if not has_solver():
             raise MissingExtraError("proving it", "prove")
-        found = prove(self._backend, self._call, line.target, line.value, _SECONDS_PER_BOUND)
+        found = prove(
+            self._backend,
+            self._backend.searches.workers,
+            self._call,
+            line.target,
+            line.value,
+            _SECONDS_PER_BOUND,
+        )
         if found is not None:
             raise CheckError(f"{len(found)} parities suffice, not {line.value}")
 

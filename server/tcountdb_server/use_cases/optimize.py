@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.phase.blocks import MAX_VARIABLES
 from tcountdb_server import circuit_store
+from tcountdb_server.book.names import remember
 from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
 from tcountdb_server.rounds import Rounds
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import circuits
 from tcountdb_storage.circuits import StoredCircuit, add_circuit
-from tcountdb_storage.inputs import CIRCUIT, Input, remember_input
+from tcountdb_storage.inputs import CIRCUIT, Input
 from tcountdb_storage.proofs import add_proofs
 from tcountdb_storage.searches import Search, add_dependencies, add_searches, seconds_spent
 
@@ -51,8 +52,7 @@ def optimize(
     if result is None or not _is_settled(backend, result[0], options, budget):
         result, from_database = _compute(backend, call, source, options, budget, result)
     if name is not None:
-        with backend.database.writing() as connection:
-            remember_input(connection, Input(name, CIRCUIT, source.hash, source.qubits, content))
+        remember(backend, call, Input(name, CIRCUIT, source.hash, source.qubits, content))
 
     row, checked = result
     written = backend.workers.run(circuits.write, source, checked, output_format)
@@ -91,6 +91,7 @@ def _compute(
     seconds = call.search_seconds(options.seconds)
     outcome = Rounds(backend, solver, call, source).run(budget, seconds)
     effort = min(seconds, time.time() - started) if call.interrupted else seconds
+    effort = backend.searches.effort(call, effort)
 
     checked = backend.workers.run(circuits.check, source.draft, outcome.steps)
     finders = Counter(solver.finders.values()).most_common(1)
@@ -100,10 +101,11 @@ def _compute(
     )
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, checked)
     search = Search(source.hash, options.model, budget, options.method.value, effort)
-    with backend.database.writing() as connection:
-        if result is not earlier:
-            add_circuit(connection, row)
-            add_proofs(connection, [circuit_store.proof_of(row, checked)])
-        add_searches(connection, [search])
-        add_dependencies(connection, search, solver.improvable())
+    if call.may_store():
+        with backend.database.writing() as connection:
+            if result is not earlier:
+                add_circuit(connection, row)
+                add_proofs(connection, [circuit_store.proof_of(row, checked)])
+            add_searches(connection, [search])
+            add_dependencies(connection, search, solver.improvable())
     return result, not solver.searched and (solver.used_database or result is earlier)

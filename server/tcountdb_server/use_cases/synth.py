@@ -68,7 +68,9 @@ def synth_from_root(
     )
     images = root.problem.matrix.transposed(), target.problem.matrix.transposed()
     with leashed(call.search_seconds(options.seconds)) as leash:
-        future = backend.workers.submit(unitaries.between, *images, leash)
+        future = backend.workers_for(call, options.seconds).submit(
+            unitaries.between, *images, leash
+        )
         meeting = result_of(call.wait_for_any([future], leash))
     if meeting.word is None:
         quotient = of_gates(inverse(root_gates) + target_gates, 2, 0.0)

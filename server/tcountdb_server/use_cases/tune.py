@@ -85,6 +85,7 @@ class _Tuner:
         self.path = [target.parities]
         self.trials = 0
         self._backend, self._call, self._target, self._options = backend, call, target, options
+        self._workers = backend.searches.enter(call)
         self._random = random.Random(options.seed)
         self._started = time.time()
         self._work = 1 + int(options.seconds * _WORK_PER_SECOND / _LEAST_RUNS_PER_WORKER)
@@ -109,7 +110,7 @@ class _Tuner:
         deadline = self._started + self._options.seconds
         fitness: list[float] = []
         while not fitness or (time.time() < deadline and not self._call.interrupted):
-            pairs = (self._backend.workers.count + 1) // 2
+            pairs = (self._workers.count + 1) // 2
             fitness += self._runs([first, second] * pairs, self.path[:1], "comparing")
         return fitness[::2], fitness[1::2]
 
@@ -131,7 +132,7 @@ class _Tuner:
         study.enqueue_trial(start)
         results: list[tuple[float, dict[str, float]]] = []
         while not results or (time.time() < deadline and not self._call.interrupted):
-            trials = [study.ask(dict(box)) for _ in range(self._backend.workers.count)]
+            trials = [study.ask(dict(box)) for _ in range(self._workers.count)]
             policies = [Policy(controls_at(trial.params)) for trial in trials]
             stage = f"tuning from {len(prefix[-1])}"
             for trial, fitness in zip(trials, self._runs(policies, prefix, stage), strict=True):
@@ -143,7 +144,7 @@ class _Tuner:
         return {name: statistics.mean(point[name] for _, point in best) for name in COORDINATES}
 
     def _runs(self, policies: list[Policy], prefix: list[list[int]], stage: str) -> list[float]:
-        workers, size = self._backend.workers, self._target.dimension
+        workers, size = self._workers, self._target.dimension
         seeds = [self._random.getrandbits(62) for _ in policies]
         with leashed(1 + self._options.seconds / 4) as leash:
             futures: list[Future[Run]] = [

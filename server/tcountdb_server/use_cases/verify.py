@@ -126,7 +126,7 @@ def _sat_fault(
     if not has_solver():
         return str(MissingExtraError("replaying it", "prove"))
     try:
-        found = shorter_than(backend, call, target, bound.value)
+        found = shorter_than(backend.searches.workers, call, target, bound.value)
     except UndecidedError:
         call.require_uninterrupted()
         raise

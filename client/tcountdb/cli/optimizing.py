@@ -1,0 +1,123 @@
+"""The command optimize, for one circuit or many."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, cast
+
+from typer import Argument, Exit, Option
+
+from tcountdb import messages
+from tcountdb.cli import display, files, options, tables
+from tcountdb.client import Client
+from tcountdb.errors import AccessError, InputError, TCountDBError, UnavailableError
+from tcountdb.results import CircuitResult, Format
+
+Optimizer = Callable[[str, Format | None], CircuitResult]
+
+
+def optimize(
+    circuits: Annotated[
+        list[str],
+        Argument(metavar="CIRCUIT...", help="OpenQASM 2 or 3, .qc or RevLib; - is standard input."),
+    ],
+    output: options.Output = None,
+    cost: options.Cost = "t",
+    ancillas: Annotated[
+        str, Option(metavar="N|unlimited", help="How many qubits the output may add.")
+    ] = "0",
+    time: options.Time = None,
+    seed: options.Seed = 0,
+    fresh: options.Fresh = False,
+    method: options.Method = None,
+    policy: options.Policy = None,
+    output_format: Annotated[
+        str | None,
+        Option("--format", metavar="qasm2|qasm3|qc", help="Where no suffix of OUT says it."),
+    ] = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Lower the cost of circuits. OUT ends in .qasm, .qasm3 or .qc, or is a folder."""
+    if not ancillas.isdecimal() and ancillas.lower() != "unlimited":
+        raise InputError(f"--ancillas must be a whole number or 'unlimited', not '{ancillas}'")
+    messages.choice(output_format, messages.FORMATS, "format")
+    messages.choice(cost, messages.COSTS, "cost")
+
+    def run(circuit: str, wanted: Format | None) -> CircuitResult:
+        with display.progress_line(cost) as on_progress:
+            return client.optimize(
+                files.input_of(circuit),
+                cost=cost,
+                ancillas=int(ancillas) if ancillas.isdecimal() else "unlimited",
+                time=time,
+                seed=seed,
+                fresh=fresh,
+                method=method,
+                policy=policy,
+                format=wanted or cast(Format | None, output_format),
+                on_progress=on_progress,
+            )
+
+    with Client(server) as client:
+        if len(circuits) > 1 or (output and (output.endswith("/") or Path(output).is_dir())):
+            raise Exit(_optimize_all(run, circuits, output, cost, as_json))
+        result = run(circuits[0], files.circuit_format(output))
+    display.warn(result.warnings)
+    display.deliver(result, display.circuit_summary(result, cost), result.circuit, output, as_json)
+
+
+def _optimize_all(
+    run: Optimizer, circuits: list[str], output: str | None, cost: str, as_json: bool
+) -> int:
+    """A file that fails does not stop the others. Returns the exit status."""
+    folder = None if output is None else _folder_for(circuits, output)
+    status = 0
+    results: list[dict[str, object]] = []
+    rows: list[tuple[object, ...]] = []
+    for circuit in circuits:
+        try:
+            result = run(circuit, None)
+            written = None if folder is None else _write(folder, circuit, result)
+        except (AccessError, UnavailableError):
+            raise
+        except TCountDBError as error:
+            reason = str(error).removeprefix(f"{Path(circuit).name}: ")
+            print(f"tcountdb: {circuit}: {reason}", file=sys.stderr)
+            results.append({"file": circuit, "error": reason})
+            status = status if status == 1 else 2 if isinstance(error, InputError) else 1
+            continue
+        display.warn([f"{circuit}: {warning}" for warning in result.warnings])
+        fields = {name: value for name, value in vars(result).items() if name != "circuit"}
+        results.append({"file": circuit, "output": written, **fields})
+        before = result.input_t_count if cost == "t" else result.input_factory_cost
+        standing = "optimal" if result.optimal else "verified"
+        rows.append((circuit, display.costs(result, cost, before)[0][1], result.qubits, standing))
+    header = "file", "T-count" if cost == "t" else "factory cost", "qubits", "status"
+    display.deliver(results, tables.aligned([header, *rows]), None, None, as_json)
+    return status
+
+
+def _folder_for(circuits: list[str], output: str) -> Path:
+    folder = Path(output)
+    names_a_file = output == files.STANDARD_STREAM or folder.suffix.lower() in files.FORMATS
+    if files.STANDARD_STREAM in circuits:
+        raise InputError("standard input has no name to write it under in a folder")
+    if names_a_file and not folder.is_dir():
+        raise InputError(f"with several circuits, -o names a folder, not '{output}'")
+    stems: dict[str, str] = {}
+    for circuit in circuits:
+        if (other := stems.setdefault(Path(circuit).stem.lower(), circuit)) != circuit:
+            raise InputError(f"{other} and {circuit} would have one name in {output}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {output}: {error.strerror}") from None
+    return folder
+
+
+def _write(folder: Path, circuit: str, result: CircuitResult) -> str:
+    suffix = next(suffix for suffix, name in files.FORMATS.items() if name == result.format)
+    path = str(folder / (Path(circuit).stem + suffix))
+    files.write(path, result.circuit.encode())
+    return path

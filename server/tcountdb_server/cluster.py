@@ -1,0 +1,62 @@
+"""The workers of a Dask cluster, behind the same interface as the server's own."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Final
+
+from tcountdb_proto import __version__
+from tcountdb_server.calls import Backend, Call, ForbiddenError, MissingExtraError
+from tcountdb_server.settings import Role
+from tcountdb_server.tasks.probe import describe_worker
+from tcountdb_server.workers import WorkerError, Workers
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_PATIENCE_SECONDS: Final = 10
+_MOST_SKEW_SECONDS: Final = 2.0  # tasks get their deadlines as times of day
+
+
+@contextmanager
+def cluster_at(backend: Backend, call: Call, address: str) -> Iterator[Workers | None]:
+    """None for no address. Dask gives the tasks of a lost worker to the others."""
+    if not address:
+        yield None
+        return
+    # Dask unpickles what a scheduler sends, so naming one is as good as running code here.
+    if call.role is not Role.OWNER and address not in backend.clusters:
+        raise ForbiddenError(f"the server was not started with --allow-cluster {address}")
+    if find_spec("distributed") is None:
+        raise MissingExtraError("a cluster", "cluster")
+    from concurrent.futures import CancelledError
+
+    from distributed import Client, KilledWorker
+
+    try:
+        client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise WorkerError(f"no Dask scheduler answers at '{address}': {error}") from None
+    try:
+        yield Workers(client.get_executor(pure=False), _fit_threads(client, address))
+    except (CancelledError, KilledWorker):
+        raise WorkerError(f"the cluster at {address} was lost; what is done is stored") from None
+    finally:
+        client.close(timeout=_PATIENCE_SECONDS)
+
+
+def _fit_threads(client: "Client", address: str) -> int:
+    """How many tasks the cluster runs at once. Fails unless every worker can run ours."""
+    try:
+        client.wait_for_workers(1, _PATIENCE_SECONDS)
+    except TimeoutError:
+        raise WorkerError(f"the cluster at {address} has no workers") from None
+    before = time.time()
+    answers = client.run(describe_worker, on_error="return")
+    for worker, answer in answers.items():
+        if isinstance(answer, Exception) or answer[:2] != (__version__, True):
+            raise WorkerError(f"worker {worker} needs tcountdb {__version__}, compiled")
+        if not before - _MOST_SKEW_SECONDS < answer[2] < time.time() + _MOST_SKEW_SECONDS:
+            raise WorkerError(f"the clock of worker {worker} differs from the server's")
+    return max(1, sum(client.nthreads().values()))

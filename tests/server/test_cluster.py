@@ -1,0 +1,103 @@
+"""Growth on a real Dask scheduler on loopback."""
+
+import duckdb
+import numpy as np
+import pytest
+from distributed import Client as DaskClient
+
+from scripts.bench.services import dask_cluster
+from tcountdb import ServerError
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.two_qubit import audit, layers
+from tcountdb_compute.two_qubit.layers import Classes
+from tests.commands import run_json
+from tests.samples import matrix_of, npy, random_parities
+
+
+@pytest.fixture(scope="module")
+def table():
+    found = [layers.root_layer()]
+    while len(found) <= 9:
+        found.append(layers.next_layer(found))
+    return found
+
+
+def corrupt(is_on):
+    """Runs on a worker: it loses a class of each part, and a parity of each decomposition."""
+    from tcountdb_compute.strategy.lane import Lane
+    from tcountdb_compute.two_qubit import layers
+
+    if not is_on:
+        layers.sift, Lane.advance = layers.honest
+        return
+    sift, advance = layers.honest = layers.sift, Lane.advance
+
+    def lossy(lane, *arguments):
+        work = advance(lane, *arguments)
+        lane.best, lane.cost = lane.best[1:], lane.cost - 1
+        return work
+
+    layers.sift = lambda *given: layers.Classes(*(part[1:] for part in sift(*given)))
+    Lane.advance = lossy
+
+
+def test_a_cluster_that_lies_or_loses_workers_cannot_spoil_the_results(
+    empty, home, tmp_path, table
+):
+    tensor = npy(matrix_of(random_parities(1, 100, 14), 14))
+    before = empty.decompose(tensor, layout="rows", name="x", time=0).t_count
+    with dask_cluster(tmp_path, 2) as cluster:
+        with DaskClient(cluster.address, set_as_default=False) as dask:
+            dask.run(corrupt, True)
+            with pytest.raises(ServerError, match="the check failed: a worker"):
+                empty.grow_table(9, cluster=cluster.address)
+            with pytest.raises(ServerError, match="the check failed: a decomposition is wrong"):
+                empty.grow_records("x", time=0.3, cluster=cluster.address)
+            assert (len(empty.status().table_layers), empty.best("x").t_count) == (9, before)
+            dask.run(corrupt, False)
+        (grown,) = run_json(
+            "grow", "records", "x", "--time=1", "--cluster", cluster.address, home=home
+        )
+        assert grown["t_count"] < before
+
+        def killing(process, stage):
+            return lambda now: (now.stage, now.done) == (stage, 1) and process.kill()
+
+        empty.grow_table(
+            9, cluster=cluster.address, on_progress=killing(cluster.workers[0], "expanding")
+        )
+        assert cluster.workers[0].poll() is not None
+        with pytest.raises(ServerError, match=r"cluster at .* was lost"):
+            empty.grow_table(
+                10, cluster=cluster.address, on_progress=killing(cluster.scheduler, "expanding")
+            )
+    assert empty.verify().verified
+    empty.stop()
+    with duckdb.connect(str(home / "tcountdb.duckdb")) as connection:
+        stored = connection.execute(
+            "SELECT key, path FROM table_classes WHERE depth = 9"
+        ).fetchall()
+    assert sorted(stored) == sorted(zip(*table[9], strict=True))
+
+
+def spoiled(classes):
+    keys, paths = classes
+    yield Classes(keys[1:], paths[1:])
+    yield Classes(np.insert(keys, 5, keys[5]), np.insert(paths, 5, paths[5]))
+    yield Classes(keys, np.roll(paths, 1))
+    yield Classes(keys + 1, paths)
+    yield Classes(keys[::-1], paths[::-1])
+    yield Classes(keys, paths[:-1])
+
+
+def test_the_audit_passes_honest_parts_and_no_others(table):
+    candidates = layers.expand(table[7].paths, 7)
+    audit.check_expansion(table[7].paths, 7, candidates)
+    audit.check_sifting(candidates, table[6], 8, table[8])
+    for wrong in spoiled(candidates):
+        with pytest.raises(CheckError):
+            audit.check_expansion(table[7].paths, 7, wrong)
+    unsifted = layers.sift(candidates, layers.no_classes(), 8)
+    for wrong in [*spoiled(table[8]), unsifted]:
+        with pytest.raises(CheckError):
+            audit.check_sifting(candidates, table[6], 8, wrong)
