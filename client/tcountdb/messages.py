@@ -3,14 +3,18 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Final, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias, TypeVar, Union, cast
 
-from tcountdb import results
+from tcountdb import objects, results
 from tcountdb.errors import InputError
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
 Number = TypeVar("Number")
-FileLike = str | bytes | os.PathLike[str]
+Array: TypeAlias = Any  # a NumPy array of any shape and numeric type
+FileLike = Union[str, bytes, os.PathLike[str], Array, "QuantumCircuit"]
 
 COSTS: Final = {"t": pb.COST_MODEL_T, "toffoli": pb.COST_MODEL_TOFFOLI}
 FORMATS: Final[dict[results.Format, pb.CircuitFormat.ValueType]] = {
@@ -48,6 +52,8 @@ def file_message(given: FileLike, name: str | None) -> pb.File:
     """A string is the text itself if it has a line break or a semicolon, and otherwise a path."""
     if isinstance(given, str) and ("\n" in given or ";" in given):
         given = given.encode()
+    elif not isinstance(given, str | bytes | os.PathLike):
+        given = objects.content_of(given)
     if isinstance(given, bytes):
         return pb.File(content=given, name=name or "")
     path = Path(given)

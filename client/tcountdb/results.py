@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+    from qiskit import QuantumCircuit
 
 Format = Literal["qasm2", "qasm3", "qc"]
 Argument = Literal["ranks", "sat"]
@@ -53,6 +54,12 @@ class CircuitResult(Counts):
     format: Format
     circuit: str
 
+    def to_qiskit(self) -> "QuantumCircuit":
+        """`circuit` with its global phase set, so that it equals the input."""
+        from tcountdb.qiskit_circuits import from_qasm
+
+        return from_qasm(self.circuit, self.format, self.global_phase)
+
 
 @dataclass(frozen=True)
 class SynthResult(Counts):
@@ -71,6 +78,12 @@ class SynthResult(Counts):
     format: Format
     circuit: str
     prefix: str | None
+
+    def to_qiskit(self) -> "QuantumCircuit":
+        """`circuit` with its global phase set. It holds neither a root nor its `prefix`."""
+        from tcountdb.qiskit_circuits import from_qasm
+
+        return from_qasm(self.circuit, self.format, self.global_phase)
 
 
 @dataclass(frozen=True)
@@ -179,6 +192,11 @@ class Generated:
     format: Format
     circuit: str
 
+    def to_qiskit(self) -> "QuantumCircuit":
+        from tcountdb.qiskit_circuits import from_qasm
+
+        return from_qasm(self.circuit, self.format, 0.0)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -262,6 +280,11 @@ class OracleResult(Counts):
     ancillas: int
     two_qubit_gates: int
     clean: bool
+
+    def to_qiskit(self) -> "QuantumCircuit":
+        from tcountdb.qiskit_circuits import from_qasm
+
+        return from_qasm(self.circuit, self.format, 0.0)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Union
 
-from tcountdb import messages
+from tcountdb import messages, objects
 from tcountdb.errors import InputError
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
@@ -27,7 +27,7 @@ UnitaryLike = Union[messages.FileLike, ExactMatrix, "ArrayLike"]
 
 
 def fill(into: pb.Unitary, given: UnitaryLike, big_endian: bool, tolerance: float | None) -> None:
-    if isinstance(given, str | bytes | os.PathLike):
+    if isinstance(given, str | bytes | os.PathLike) or objects.is_circuit(given):
         into.file.CopyFrom(messages.file_message(given, None))
     elif isinstance(given, ExactMatrix):
         _fill_exact(into, given)
@@ -49,6 +49,8 @@ def _fill_floats(into: pb.Unitary, given: Any) -> float:
         entries = array.astype(complex, copy=False).ravel()
     except (TypeError, ValueError) as error:
         raise InputError(f"not a matrix of complex numbers: {error}") from None
+    if not array.shape and array.dtype.kind == "O":
+        raise InputError(f"expected a circuit or a matrix, not {type(given).__name__}")
     if array.shape not in ((2, 2), (4, 4)):
         size = " x ".join(map(str, array.shape)) or "a single number"
         raise InputError(f"the matrix has the wrong size: {size}, not 2 x 2 or 4 x 4")
