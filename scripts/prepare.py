@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -20,6 +21,7 @@ def main(group: str) -> None:
     with (VENV / "prepare.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         install(group)
+        register_plugins()
         compile_kernels()
         for ready in {"run", group}:
             (VENV / f"ready-{ready}").touch()
@@ -46,6 +48,24 @@ def install(group: str) -> None:
         lines = [f"../../../../{folder}\n" for folder in SOURCE_FOLDERS]
         (site / "tcountdb.pth").write_text("".join(lines))
     stamp.touch()
+
+
+def register_plugins() -> None:
+    """Qiskit finds plugins in the metadata of installed packages, which a .pth file lacks."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    source = ROOT / "proto" / "tcountdb_proto" / "__init__.py"
+    version = runpy.run_path(str(source))["__version__"]
+    lines = []
+    for group, entries in project["entry-points"].items():
+        lines += [f"[{group}]\n", *(f"{name} = {value}\n" for name, value in entries.items())]
+    for site in VENV.glob("lib/python*/site-packages"):
+        # In a folder of its own, so that an environment that borrows the libraries lacks it.
+        folder = site / "tcountdb-checkout" / "tcountdb.dist-info"
+        folder.mkdir(parents=True, exist_ok=True)
+        metadata = f"Metadata-Version: 2.1\nName: {project['name']}\nVersion: {version}\n"
+        (folder / "METADATA").write_text(metadata)
+        (folder / "entry_points.txt").write_text("".join(lines))
+        (site / "tcountdb-checkout.pth").write_text("tcountdb-checkout\n")
 
 
 def compile_kernels() -> None:

@@ -6,6 +6,14 @@ import sysconfig
 
 from tests.commands import EXAMPLES, ROOT, environment
 
+LOAD_PLUGINS = """
+from importlib.metadata import entry_points
+for group in "qiskit.transpiler.optimization", "qiskit.unitary_synthesis":
+    (entry,) = entry_points(group=group, name="tcountdb")
+    entry.load()()
+    print(entry.dist.locate_file(""))
+"""
+
 
 def test_a_wheel_runs_the_main_job_outside_the_checkout(home, tmp_path):
     """The new environment borrows this one's libraries, so the test needs no network."""
@@ -31,3 +39,6 @@ def test_a_wheel_runs_the_main_job_outside_the_checkout(home, tmp_path):
     assert (result["t_count"], result["verified"]) == (25, True)
     assert run("status")["compiled"] is True
     assert (site / "tcountdb_proto" / "v1" / "tcountdb.proto").exists()
+    plugins = [venv / "bin" / "python", "-c", LOAD_PLUGINS]
+    loaded = subprocess.check_output(plugins, cwd=tmp_path, text=True).splitlines()
+    assert loaded == [str(site)] * 2

@@ -1,0 +1,5 @@
+"""Qiskit's transpiler passes and plugins. Importing this imports Qiskit."""
+
+from tcountdb.qiskit.passes import LowerTCount, SynthesizeUnitaries
+
+__all__ = ["LowerTCount", "SynthesizeUnitaries"]

@@ -1,0 +1,45 @@
+"""Which of Qiskit's gates are Clifford+T, and how many T gates each stands for."""
+
+import math
+from typing import Any, Final
+
+from qiskit.circuit import QuantumCircuit
+
+_FIXED: Final = {
+    **dict.fromkeys("id x y z h s sdg sx sxdg cx cy cz swap iswap dcx ecr".split(), 0),
+    **{"t": 1, "tdg": 1, "ch": 2, "cs": 3, "csdg": 3, "csx": 3},
+    **{"rccx": 4, "ccx": 7, "ccz": 7, "cswap": 7},
+}
+# The angle of which a gate's parameters must be multiples, and the T gates for an odd one.
+_ROTATIONS: Final = {
+    **dict.fromkeys("p u1 u2 u3 u rx ry rz rxx ryy rzz rzx".split(), (math.pi / 4, 1)),
+    **dict.fromkeys("crx cry crz".split(), (math.pi / 2, 2)),
+    **dict.fromkeys("cp cu1".split(), (math.pi / 2, 3)),
+}
+
+
+def gate_cost(gate: Any) -> int | None:
+    """For a DAG node or a circuit's instruction. None if it is not a standard Clifford+T gate."""
+    if not gate.is_standard_gate():
+        return None
+    if gate.name not in _ROTATIONS:
+        return _FIXED.get(gate.name)
+    if gate.is_parameterized():
+        return None
+    step, cost = _ROTATIONS[gate.name]
+    total = 0
+    for angle in map(float, gate.params):
+        # The server's rule: relative, so that a tiny angle is never taken for zero.
+        if not abs(angle) < 1e4:
+            return None
+        steps = round(angle / step)
+        if abs(angle - steps * step) > min(1e-12 * abs(angle), 1e-11):
+            return None
+        total += cost * (steps % 2)
+    return total
+
+
+def circuit_cost(circuit: QuantumCircuit) -> int | None:
+    """None unless every gate is Clifford+T."""
+    costs = [gate_cost(step) for step in circuit.data]
+    return None if None in costs else sum(filter(None, costs))

@@ -1,0 +1,54 @@
+"""Asking the server about many circuits at once, and about equal ones only once."""
+
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Final, NamedTuple
+
+from tcountdb.client import Client
+from tcountdb.errors import LimitError
+from tcountdb.qiskit.settings import Settings
+from tcountdb.results import CircuitResult, SynthResult
+
+_CALLS_AT_ONCE: Final = 4
+
+Answer = CircuitResult | SynthResult
+
+
+class Question(NamedTuple):
+    """With `in_place`, the answer should keep the two-qubit gates of the circuit."""
+
+    qasm: str
+    qubits: int
+    in_place: bool
+
+
+def ask(
+    client: Client, settings: Settings, t_counts: Mapping[Question, int]
+) -> dict[Question, Answer]:
+    """The search time is shared by T-count. What the server refuses has no answer."""
+    pairs = [question for question in t_counts if question.qubits <= 2]
+    wide = [question for question in t_counts if question.qubits > 2]
+    searched = sum(t_counts[each] for each in t_counts if not each.in_place)
+    rate = settings.time / max(searched, 1)
+
+    def optimize(question: Question) -> CircuitResult | None:
+        # Without search and stored results the server only merges rotations, synthesises runs on
+        # two qubits and tidies Cliffords. That leaves few gates to be bridged.
+        time = 0.0 if question.in_place else rate * t_counts[question]
+        try:
+            return client.optimize(
+                question.qasm, time=time, seed=settings.seed, fresh=question.in_place
+            )
+        except LimitError as error:
+            warnings.warn(f"tcountdb left a block as it was: {error}", stacklevel=1)
+            return None
+
+    outcomes: list[object] = []
+    if pairs:
+        each_pair = rate * sum(t_counts[each] for each in pairs if not each.in_place) / len(pairs)
+        outcomes += client.synth_many([question.qasm for question in pairs], time=each_pair)
+    with ThreadPoolExecutor(_CALLS_AT_ONCE) as pool:
+        outcomes += pool.map(optimize, wide)
+    answers = zip(pairs + wide, outcomes, strict=True)
+    return {question: answer for question, answer in answers if isinstance(answer, Answer)}

@@ -1,0 +1,42 @@
+"""What a user can set, as arguments of a pass or through `transpile`."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Final, Self
+
+from tcountdb.client import Client
+from tcountdb.errors import InputError
+
+DEFAULT_SECONDS: Final = 10.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Holds no connection, because Qiskit pickles passes to run them in other processes."""
+
+    time: float = DEFAULT_SECONDS
+    seed: int = 0
+    server: str | None = None
+    home: str | os.PathLike[str] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.time, int | float) or not 0 <= self.time < math.inf:
+            raise InputError(f"the time must be 0 or more seconds, not {self.time!r}")
+        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**64:
+            raise InputError(f"the seed must be from 0 to 2^64 - 1, not {self.seed!r}")
+
+    def updated(self, plugin_config: Mapping[str, Any] | None) -> Self:
+        """Ours lie under the key "tcountdb", since other plugins read the same dictionary."""
+        given = (plugin_config or {}).get("tcountdb", {})
+        known = [field.name for field in fields(self)]
+        if not isinstance(given, Mapping):
+            raise InputError(f"the settings under 'tcountdb' must be a dictionary, not {given!r}")
+        for name in given:
+            if name not in known:
+                raise InputError(f"unknown setting '{name}'; choose from {', '.join(known)}")
+        return replace(self, **given)
+
+    def connect(self) -> Client:
+        return Client(self.server, home=self.home)

@@ -1,0 +1,53 @@
+"""The plugin behind `transpile(..., unitary_synthesis_method="tcountdb")`."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler.passes.synthesis.default_unitary_synth_plugin import DefaultUnitarySynthesis
+
+from tcountdb.errors import InputError, LimitError
+from tcountdb.qiskit.device import Device
+from tcountdb.qiskit.settings import Settings
+
+
+class ExactSynthesis(DefaultUnitarySynthesis):
+    """The fewest T gates for an exactly Clifford+T unitary, and Qiskit's default for any other.
+
+    Qiskit hands over one unitary at a time, so answers are remembered instead of batched.
+    """
+
+    @property
+    def max_qubits(self) -> int:
+        return 2
+
+    @property
+    def min_qubits(self) -> int:
+        return 1
+
+    def run(self, unitary: ArrayLike, **options: Any) -> DAGCircuit | None:
+        settings = Settings().updated(options.get("config"))
+        matrix = np.asarray(unitary, dtype=complex)
+        circuit = _looked_up(settings, len(matrix), matrix.tobytes())
+        if circuit is not None:
+            coupling_map, qubits = options.get("coupling_map") or (None, range(circuit.num_qubits))
+            device = Device(options.get("target"), options.get("basis_gates"), coupling_map)
+            if (fitted := device.fit(circuit, qubits)) is not None:
+                return circuit_to_dag(fitted)
+        return super().run(unitary, **options)
+
+
+@lru_cache(maxsize=4096)
+def _looked_up(settings: Settings, size: int, entries: bytes) -> QuantumCircuit | None:
+    matrix = np.frombuffer(entries, dtype=complex).reshape(size, size)
+    with settings.connect() as client:
+        try:
+            return client.synth(matrix, time=settings.time).to_qiskit()
+        except LimitError:
+            raise  # the settings are at fault, not the unitary
+        except InputError:
+            return None
