@@ -67,7 +67,7 @@ class Client:
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.CircuitResult:
-        """Lower the cost of a circuit, given as a path, as text or as bytes.
+        """Lower the cost of a circuit, given as a path, text, bytes or a Qiskit circuit.
 
         `time` is the most seconds to search, by default 10. Under a `timeout` the search stops
         early enough to answer. An exception from `on_progress` cancels the call.
@@ -105,7 +105,7 @@ class Client:
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.DecompositionResult:
-        """Decompose a tensor, given as the path or the bytes of a .npy or .npz file.
+        """Decompose a tensor, given as an array, or the path or the bytes of a .npy or .npz file.
 
         `layout` says how to read an ambiguous array, and `key` picks one from an archive.
         """
