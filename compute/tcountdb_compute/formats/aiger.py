@@ -7,7 +7,7 @@ from typing import Final
 from tcountdb_compute.formats.wiring import NetlistFile, Wiring
 from tcountdb_compute.limits import Limits
 
-_SYMBOL: Final = re.compile(r"([io])(\d{1,9}) (.+)")
+_SYMBOL: Final = re.compile(r"([io])(\d{1,9})[ \t]+(.+)")
 
 
 def read_aiger(content: bytes, limits: Limits) -> NetlistFile:
