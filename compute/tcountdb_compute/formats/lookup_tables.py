@@ -1,51 +1,87 @@
 """Functions given by their values: truth tables and lookup tables."""
 
+import io
 import re
+from decimal import Decimal
 from functools import cache
+from itertools import islice
 from typing import Final
 
 from tcountdb_compute.errors import InputError, LimitError
 from tcountdb_compute.formats.arrays import read_array
+from tcountdb_compute.formats.json_numbers import EXACT_FLOATS
+from tcountdb_compute.formats.text import line_of
 from tcountdb_compute.formats.wiring import NetlistFile, Wiring
 from tcountdb_compute.limits import Limits
 
 MOST_INPUTS: Final = 16
-_ROW: Final = re.compile(r"([01]+)\s*(?:\s|->|[|:,;])\s*([01]+)")
+_ROW: Final = re.compile(r"([01]++)(?:\s*+(?:->|[|:,;])|\s)\s*+([01]++)")
 _ENTRY: Final = re.compile(r"0[xX][0-9a-fA-F]+|0[bB][01]+|0|[1-9][0-9]{0,999}")
+_DECIMAL: Final = re.compile(r"(?:0|[1-9][0-9]{0,999})(?:\.[0-9]{0,99})?(?:[eE][-+]?[0-9]{1,3})?")
+_WORD: Final = re.compile(r"[^\s,;\[\]{}]+")
+# Passing over an empty cell, or a spreadsheet's error as a comment, would move the later entries.
+_EMPTY_CELL: Final = re.compile(r'([,;])[ \t]*+\1[ \t"]*+[0-9]')
+_ERROR_CELL: Final = re.compile(r"(?:^|(?<=[,;\t]))#(?:DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)", re.M)
 
 
 def read_table_array(content: bytes, limits: Limits) -> NetlistFile:
     array = read_array(content, "", limits)
-    if array.ndim != 1 or array.dtype.kind not in "biu" or (array < 0).any():
+    if array.ndim == 1:
+        _check_length(len(array))
+    is_whole = array.dtype.kind in "biu" or (
+        array.dtype.kind == "f"
+        and array.ndim == 1
+        and all(each.is_integer() and each < EXACT_FLOATS for each in map(float, array))
+    )
+    if array.ndim != 1 or not is_whole or (array < 0).any():
         raise InputError("a lookup table is an array with one axis, of whole numbers from 0 up")
-    _check_length(len(array))
-    return _of_entries(array.tolist(), 0, limits)
+    return _of_entries(list(map(int, array.tolist())), 0, limits)
 
 
 def read_table(text: str, limits: Limits) -> NetlistFile:
-    stripped = (re.sub(r"(?:#|//).*", "", line).strip() for line in text.split("\n"))
-    lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
+    stripped = (re.sub(r"(?:#|//).*", "", line).strip() for line in io.StringIO(text))
+    filled = ((number, line) for number, line in enumerate(stripped, 1) if line)
+    lines = list(islice(filled, (1 << MOST_INPUTS) + 3))
     _check_length(len(lines) - 2)
+    if "#" in text and (cell := _ERROR_CELL.search(text)):
+        raise InputError(f"line {line_of(text, cell.start())}: a cell holds the error {cell[0]}")
     length = len(lines[0][1])
     if length >= 4 and all(not line.strip("01") for _, line in lines):
         for number, line in lines:
             if len(line) != length or length & length - 1:
                 raise InputError(f"line {number}: truth tables need one length, a power of two")
         _check_length(length)
+        limits.check_qubits(len(lines))
         return _of_columns([int(line, 2) for _, line in lines], length.bit_length() - 1, limits)
     if all(_ROW.fullmatch(line) for _, line in lines) and len(lines) > 1:
         return _of_rows(lines, limits)
     entries: list[int] = []
     for number, line in lines:
-        for word in re.findall(r"[^\s,;\[\]{}]+", line):
-            if not _ENTRY.fullmatch(word):
+        for word in _WORD.finditer(line):
+            entry = _entry(word[0])
+            if entry is None:
                 raise InputError(
-                    f"line {number}: '{word[:40]}' is no entry of a lookup table; "
+                    f"line {number}: '{word[0][:40]}' is no entry of a lookup table; "
                     "write entries as 12, 0xc or 0b1100"
                 )
-            entries.append(int(word, 0))
+            entries.append(entry)
             _check_length(len(entries))
+        if _EMPTY_CELL.search(line):
+            raise InputError(f"line {number}: an entry is empty; write 0 for it")
     return _of_entries(entries, 0, limits)
+
+
+def _entry(word: str) -> int | None:
+    """A whole number, also in quotes or as a float, as JSON writers and spreadsheets give it."""
+    if word[0] == word[-1] and word[0] in "\"'":
+        word = word[1:-1]
+    if _ENTRY.fullmatch(word):
+        return int(word, 0)
+    # `1.000` is also how a thousand is written, and a large float has lost its low bits.
+    if not _DECIMAL.fullmatch(word) or re.fullmatch(r"[1-9][0-9]{0,2}\.000", word):
+        return None
+    value = Decimal(word)
+    return int(value) if value < EXACT_FLOATS and value == int(value) else None
 
 
 def _check_length(length: int) -> None:

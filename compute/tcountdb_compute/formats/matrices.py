@@ -14,17 +14,23 @@ from tcountdb_compute.circuit.simulation import matrix_of
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.arrays import is_array_file, read_array
 from tcountdb_compute.formats.circuits import CircuitFormat, parse_circuit
+from tcountdb_compute.formats.json_numbers import as_integer, as_number
 from tcountdb_compute.formats.text import decode
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.two_qubit.problem import Problem, of_exact, of_floats, of_gates
 from tcountdb_compute.two_qubit.ring import Cyclotomic, ExactMatrix
 
 DEFAULT_TOLERANCE: Final = 1e-11
-_MATRIX_START: Final = re.compile(r"(?:\s|#[^\n]*)*+(?:[-+\d\[({]|\.\d|array\(|nan)", re.IGNORECASE)
-_NUMBER: Final = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
+_MATRIX_START: Final = re.compile(
+    r'(?:\s|#[^\n]*)*+"?(?:[-+\d\[({]|\.\d|array\(|nan|inf\b)', re.IGNORECASE
+)
+_NUMBER: Final = r"(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|nan|inf)"
 # NumPy prints `0. +1.j`, with a space inside the number.
 _COMPLEX: Final = re.compile(
     rf"[-+]?{_NUMBER}(?:[ij]|[ \t]*[-+][ \t]*{_NUMBER}?[ij])?|[-+]?[ij]", re.IGNORECASE
+)
+_UNSPACED: Final = re.compile(
+    rf"[-+]?{_NUMBER}(?:[ij]|[-+]{_NUMBER}?[ij])?|[-+]?[ij]", re.IGNORECASE
 )
 _DEFAULT_REGISTERS: Final = {size: (Register("q", size),) for size in (1, 2)}
 
@@ -113,12 +119,12 @@ def _from_json(value: Any, big_endian: bool, tolerance: float) -> Unitary:
         if isinstance(value, dict) and "entries" in value:
             array = np.array(value["entries"], dtype=object)
             _require_square(array.shape[:2])
-            numbers = [value["sqrt2_exponent"], *array.ravel()]
+            numbers = list(map(as_integer, [value["sqrt2_exponent"], *array.ravel()]))
             if array.shape[2:] != (4,) or any(type(number) is not int for number in numbers):
                 raise InputError("each entry of an exact matrix is a list of four integers")
             return from_exact(numbers[1:], numbers[0], big_endian)
         if isinstance(value, dict):
-            value = (np.array(value["real"]) + 1j * np.array(value.get("imag", 0))).tolist()
+            value = (_floats(value["real"]) + 1j * _floats(value.get("imag", 0))).tolist()
         rows = [[_complex(entry) for entry in row] for row in value]
     except (KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"not a matrix of complex numbers: {error!r}") from None
@@ -128,12 +134,17 @@ def _from_json(value: Any, big_endian: bool, tolerance: float) -> Unitary:
     return _from_entries([entry for row in rows for entry in row], big_endian, tolerance)
 
 
+def _floats(part: Any) -> Any:
+    array = np.array(part)
+    return array.astype(float) if array.dtype.kind == "U" else array
+
+
 def _complex(entry: Any) -> complex:
     if isinstance(entry, str):
         return complex(re.sub(r"i$", "j", "".join(entry.lower().split())))
     if isinstance(entry, list):
         real, imag = entry
-        return complex(real, imag)
+        return complex(as_number(real), as_number(imag))
     return complex(entry)
 
 
@@ -143,15 +154,27 @@ def _rows_of_text(text: str) -> list[list[str]]:
     for number, line in enumerate(text.split("\n"), start=1):
         if (
             junk := _COMPLEX.sub(" ", line)
-            .translate(dict.fromkeys(map(ord, "[](),;"), " "))
+            .translate(dict.fromkeys(map(ord, '[](),;"'), " "))
             .split()
         ):
             raise InputError(f"line {number}: '{junk[0]}' is not part of a complex number")
+        if debit := re.search(r"\([\d.]++\)", line):
+            raise InputError(f"line {number}: '{debit[0]}' may be negative; write it with its sign")
+    # `0 -1j` is one number as NumPy prints it, and two as people type them. The shape tells.
+    spaced, unspaced = _rows_matching(_COMPLEX, text), _rows_matching(_UNSPACED, text)
+    return unspaced if _is_square(unspaced) and not _is_square(spaced) else spaced
+
+
+def _rows_matching(number: re.Pattern[str], text: str) -> list[list[str]]:
     pieces = text.split("]") if text.count("]") > 1 else text.split("\n")
-    rows = [found for piece in pieces if (found := _COMPLEX.findall(piece))]
+    rows = [found for piece in pieces if (found := number.findall(piece))]
     if len(rows) == 1:
-        rows = [found for piece in text.split(";") if (found := _COMPLEX.findall(piece))]
+        rows = [found for piece in text.split(";") if (found := number.findall(piece))]
     return rows
+
+
+def _is_square(rows: list[list[str]]) -> bool:
+    return all(len(row) == len(rows) for row in rows)
 
 
 def _printed_precision(text: str) -> float:

@@ -40,7 +40,7 @@ def read_netlist(content: bytes, limits: Limits) -> NetlistFile:
         return read_blif(text, limits)
     if _PLA.match(text, start):
         return read_pla(text, limits)
-    if text[start] in "0123456789[{":
+    if text[start] in "0123456789[{\"'":
         return (read_bristol if _BRISTOL_GATE.search(text) else read_table)(text, limits)
     raise InputError(
         f"line {line_of(text, start)}: this is not Verilog, AIGER, BLIF, PLA, Bristol Fashion, "

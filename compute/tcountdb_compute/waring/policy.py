@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.json_numbers import as_integer, as_number
 from tcountdb_compute.formats.text import decode
 
 
@@ -90,7 +91,7 @@ def read_policy(content: bytes) -> Policy:
     schedules: dict[str, Schedule] = {}
     for name, value in given.items():
         if name not in controls:
-            raise InputError(f"the policy has an unknown control '{name}'")
+            raise InputError(f"the policy has an unknown control {name!r}")
         if isinstance(value, dict):
             schedules[name] = _schedule(controls[name], value)
         else:
@@ -100,6 +101,8 @@ def read_policy(content: bytes) -> Policy:
 
 def _schedule(control: dataclasses.Field[Any], given: dict[str, Any]) -> Schedule:
     thresholds, values = given.get("thresholds"), given.get("values")
+    if isinstance(thresholds, list):
+        thresholds = list(map(as_integer, thresholds))
     if not (
         len(given) == 2
         and isinstance(thresholds, list)
@@ -120,6 +123,7 @@ def _checked(control: dataclasses.Field[Any], value: Any, like: Any) -> Any:
             raise InputError(f"the policy's '{control.name}' must be a list of {len(like)} numbers")
         return tuple(_checked(control, number, 0.0) for number in value)
     low, high = control.metadata["range"]
+    value = as_number(value) if type(like) is float else as_integer(value)
     allowed = (int, float) if type(like) is float else (type(like),)
     if type(value) not in allowed or not (low <= value <= high and math.isfinite(value)):
         kinds = {bool: "true or false", int: f"a whole number from {low} to {high}"}
