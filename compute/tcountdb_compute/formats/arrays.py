@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from tokenize import TokenError
-from typing import IO, Any
+from typing import IO, Any, Final
 
 import numpy as np
 from numpy.lib import format as npy
@@ -16,13 +16,17 @@ from numpy.typing import NDArray
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.limits import Limits
 
+_LONGEST_HEADER: Final = 2**14  # NumPy reads none of more than 10,000 bytes
+
 
 def is_array_file(content: bytes) -> bool:
     return content.startswith((b"\x93NUMPY", b"PK\x03\x04"))
 
 
-def archive_keys(content: bytes) -> list[str]:
+def archive_keys(content: bytes, limits: Limits) -> list[str]:
+    """For a caller that reads every array, so the limit is on all of them together."""
     with _reporting_damage(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.check_input_bytes(sum(member.file_size for member in archive.infolist()))
         return [name.removesuffix(".npy") for name in archive.namelist()]
 
 
@@ -37,7 +41,12 @@ def read_array(content: bytes, key: str, limits: Limits) -> NDArray[Any]:
             if key not in members:
                 names = ", ".join(sorted(members)[:8]) + (", ..." if len(members) > 8 else "")
                 raise InputError(f"name an array of the archive with --key: {names}")
-            with archive.open(members[key]) as member:
+            entry = archive.getinfo(members[key])
+            # `zipfile` stops at the stated size, but only these methods unpack a piece at a time.
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("the archive must be stored or deflated, as NumPy writes it")
+            limits.check_input_bytes(entry.file_size - _LONGEST_HEADER)
+            with archive.open(entry) as member:
                 return _read_npy(member, limits)
 
 
@@ -68,6 +77,9 @@ def _read_npy(stream: IO[bytes], limits: Limits) -> NDArray[Any]:
         raise ValueError("its header is damaged") from None
     if dtype.hasobject:
         raise InputError("the array holds Python objects, which are never unpickled")
-    limits.check_input_bytes(math.prod(shape) * dtype.itemsize)
+    if any(type(side) is not int or side < 0 for side in shape):
+        raise ValueError("its shape is damaged")
+    # An empty array takes no room, but a loop over its other axes takes time.
+    limits.check_input_bytes(math.prod(max(1, side) for side in (*shape, dtype.itemsize)))
     stream.seek(0)
     return npy.read_array(stream, allow_pickle=False)

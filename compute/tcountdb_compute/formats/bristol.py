@@ -1,6 +1,8 @@
 """Bristol Fashion, and the older Bristol format with its header of two lines."""
 
+import io
 import re
+from itertools import islice
 from typing import Final
 
 from tcountdb_compute.formats.wiring import NetlistFile, Wiring
@@ -13,10 +15,11 @@ _NUMBERS: Final = re.compile(r"(?:[0-9]{1,18} )*")
 def read_bristol(text: str, limits: Limits) -> NetlistFile:
     """The inputs are the first wires and the outputs the last. Each is named by its number."""
     wiring = Wiring(limits)
-    lines = enumerate((line.partition("#")[0].split() for line in text.split("\n")), 1)
-    rows = [(number, words) for number, words in lines if words]
+    lines = enumerate((line.partition("#")[0].split() for line in io.StringIO(text)), 1)
+    filled = ((number, words) for number, words in lines if words)
+    rows = list(islice(filled, 3))
     header: list[list[int]] = []
-    for wiring.line, words in rows[:3]:
+    for wiring.line, words in rows:
         if not words[-1].isalpha():
             header.append(_numbers(wiring, words))
     match header:
@@ -28,9 +31,11 @@ def read_bristol(text: str, limits: Limits) -> NetlistFile:
             input_count = first + second
         case _:
             raise wiring.error("expected the counts of gates and wires, of inputs and of outputs")
+    limits.check_qubits(input_count + output_count)
+    limits.check_gates(gates)
+    rows += filled
     if gates != len(rows) - len(header):
         raise wiring.error(f"the header counts {gates} gates, but {len(rows) - len(header)} follow")
-    limits.check_qubits(input_count + output_count)
     for wire in range(input_count):
         wiring.add_input(str(wire))
     for wire in range(wires - output_count, wires):

@@ -31,7 +31,11 @@ def read_tensor(
     """The tensor and some decomposition of it."""
     limits.check_input_bytes(len(content))
     array = read_array(content, key, limits)
-    if array.dtype.kind not in "biuf" or not np.isfinite(array).all() or (array % 1).any():
+    if array.ndim == 3:
+        limits.check_tensor_dimension(max(array.shape))
+    if array.dtype.kind not in "biu" and (
+        array.dtype.kind != "f" or not np.isfinite(array).all() or (array != np.floor(array)).any()
+    ):
         raise InputError("the array must hold whole numbers")
     is_binary = bool(((array == 0) | (array == 1)).all())
     as_matrix = layout in (Layout.ROWS, Layout.COLUMNS) or (layout is None and is_binary)
@@ -44,6 +48,8 @@ def read_tensor(
     elif array.ndim == 2 and as_matrix:
         return _from_parities(array, layout, limits)
     elif array.ndim == 3 and layout not in (Layout.ROWS, Layout.COLUMNS):
+        if layout is Layout.BILINEAR:
+            limits.check_tensor_dimension(sum(array.shape))
         shape, triples = array.shape, np.argwhere(array)
         if layout is None and len(set(shape)) > 1:
             raise InputError(f"the shape {shape} is not n x n x n; a bilinear map needs --layout")

@@ -1,5 +1,6 @@
 """The bits of Verilog's expressions, least significant first, by its rules for unsigned widths."""
 
+from itertools import accumulate
 from typing import Final
 
 from tcountdb_compute.circuit.netlist import FALSE, TRUE
@@ -19,6 +20,7 @@ _LOGICAL: Final = ("||", "&&")
 _COMPARISONS: Final = ("==", "!=", "<", "<=", ">", ">=")
 _SHIFTS: Final = ("<<", ">>")
 _WIDE_UNARY: Final = ("~", "-", "+")
+_ADDER_GATES: Final = 4  # of the five for each place, one may fold away
 
 Bits = list[int]
 
@@ -45,6 +47,7 @@ class Values:
         if target.name not in self._ranges and not target.indices:
             return [target.name]
         indices = self._indices(target)
+        self._limits.check_gates(len(indices))  # each net is a node
         self._spend(len(indices))
         return [net_name(target.name, index) for index in indices]
 
@@ -146,6 +149,7 @@ class Values:
     def _binary(self, sign: str, left: Bits, right: Bits) -> Bits:
         wiring = self._wiring
         if sign == "*":
+            wiring.require_room(_least_product_gates(left, right))
             total = [FALSE] * len(left)
             for place, bit in enumerate(right):
                 if bit != FALSE:
@@ -161,6 +165,7 @@ class Values:
     def _add(self, left: Bits, right: Bits, carry: int) -> Bits:
         """With one AND gate a bit, and the carry as the last."""
         wiring, total = self._wiring, Bits()
+        wiring.require_room(_ADDER_GATES * (_variable(left) + _variable(right) - len(left) - 1))
         for first, second in zip(left, right, strict=True):
             odd = wiring.differ(first, second)
             total.append(wiring.differ(odd, carry))
@@ -181,6 +186,17 @@ class Values:
                 moved = bits[step:] if sign == ">>" else [FALSE] * step + bits[: len(bits) - step]
                 bits = self._choose(condition, _padded(moved, len(bits)), bits)
         return bits
+
+
+def _variable(bits: Bits) -> int:
+    return len(bits) - bits.count(FALSE) - bits.count(TRUE)
+
+
+def _least_product_gates(left: Bits, right: Bits) -> int:
+    """Each pair of variable bits within the width takes an AND, and most of them an adder."""
+    below = list(accumulate(bit > TRUE for bit in left))
+    pairs = sum(count for count, bit in zip(reversed(below), right, strict=True) if bit > TRUE)
+    return (1 + _ADDER_GATES) * (pairs - 2 * len(left))
 
 
 def _padded(bits: Bits, width: int) -> Bits:

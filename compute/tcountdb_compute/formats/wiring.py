@@ -67,6 +67,10 @@ class Wiring:
     def drive(self, name: str, literal: int) -> None:
         self._define(name, (_NET, literal, literal))
 
+    def require_room(self, gates: int) -> None:
+        """Refuse now what is sure to pass the limit, before it is built a gate at a time."""
+        self._limits.check_gates(len(self._nodes) - 1 + gates)
+
     def both(self, first: int, second: int) -> int:
         return self._gate(AND, first, second)
 

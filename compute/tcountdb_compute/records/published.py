@@ -54,7 +54,7 @@ def read_published(
 
 def _alphatensor(file_name: str, content: bytes, limits: Limits) -> Iterator[Publication]:
     model = CostModel.T if "no_gadgets" in file_name.lower() else CostModel.TOFFOLI
-    for key in archive_keys(content):
+    for key in archive_keys(content, limits):
         witness = None
         if not re.search(r"_block\d+$", key):
             array = _with_axes(read_array(content, key, limits), 3)
