@@ -9,6 +9,7 @@ from typing import Final
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.plain_qasm2 import read_plain_qasm2
+from tcountdb_compute.formats.qasm_limits import check_qasm
 from tcountdb_compute.formats.qasm_writer import write_qasm
 from tcountdb_compute.formats.qc import read_qc, write_qc
 from tcountdb_compute.formats.text import decode, line_of
@@ -28,6 +29,8 @@ class CircuitFormat(StrEnum):
 
 @dataclass(frozen=True)
 class CircuitFile:
+    """`format` is that of an output by default, which for .real and .tfc is .qc."""
+
     circuit: Circuit
     format: CircuitFormat
     warnings: list[str]
@@ -39,14 +42,18 @@ def read_circuit(content: bytes, limits: Limits) -> CircuitFile:
 
 
 def parse_circuit(text: str, limits: Limits) -> CircuitFile:
-    if plain := read_plain_qasm2(text, limits):
+    # Beside its gates, a plain file has two lines of header and at most a register for each qubit.
+    is_short = len(text) <= limits.gates or text.count(";") <= limits.gates + limits.qubits + 2
+    if is_short and (plain := read_plain_qasm2(text, limits)):
         return CircuitFile(plain, CircuitFormat.QASM2, [])
     file_format = _recognise(text)
     warnings: list[str] = []
-    # The OpenQASM readers load Qiskit, which takes longer than most requests.
     if file_format is CircuitFormat.QC:
         circuit = read_qc(text, limits, warnings)
-    elif file_format is CircuitFormat.QASM2:
+        return CircuitFile(circuit, file_format, warnings)
+    check_qasm(text, 2 if file_format is CircuitFormat.QASM2 else 3, limits)
+    # The OpenQASM readers load Qiskit, which takes longer than most requests.
+    if file_format is CircuitFormat.QASM2:
         from tcountdb_compute.formats.qasm2 import read_qasm2
 
         circuit = read_qasm2(text, limits)
@@ -85,4 +92,6 @@ def _recognise(text: str) -> CircuitFormat:
         return CircuitFormat.QASM3
     if _QASM2_WORD.search(text):
         return CircuitFormat.QASM2
-    raise InputError(f"line {line_of(text, start)}: this is not OpenQASM 2, OpenQASM 3 or .qc")
+    raise InputError(
+        f"line {line_of(text, start)}: this is not OpenQASM 2 or 3, .qc, .real or .tfc"
+    )

@@ -44,8 +44,11 @@ class Flattener:
             self._add(step, bits, None)
             self._limits.check_gates(len(self.instructions))
 
-    def require_room(self, step: CircuitInstruction) -> None:
-        self._limits.check_gates(len(self.instructions) + self._extent(step, 1)[0])
+    def require_room(self, step: CircuitInstruction) -> int:
+        """The number of calls that the step expands to, which must fit."""
+        size = self._extent(step, 1)[0]
+        self._limits.check_gates(len(self.instructions) + size)
+        return size
 
     def _add(
         self, step: CircuitInstruction, bits: Mapping[Any, int], condition: Condition | None

@@ -82,6 +82,8 @@ class _Reader:
 
     def read(self, statement: str) -> Instruction | None:
         name, _space, operands = statement.lstrip(" \t\n").partition(" ")
+        if _SIZES.get(name) != operands.count(",") + 1:
+            return None
         qubits: list[int] = []
         for operand in operands.split(","):
             match = _OPERAND.fullmatch(operand)
@@ -91,8 +93,6 @@ class _Reader:
             if int(match[2]) >= size or first + int(match[2]) in qubits:
                 return None
             qubits.append(first + int(match[2]))
-        if _SIZES.get(name) != len(qubits):
-            return None
         instruction = self.known[statement] = Instruction(name, tuple(qubits))
         return instruction
 

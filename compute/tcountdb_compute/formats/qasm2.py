@@ -9,23 +9,28 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import MCXGate
 
 from tcountdb_compute.circuit.model import Circuit, Register
-from tcountdb_compute.errors import InputError, LimitError, at_line
+from tcountdb_compute.errors import InputError, LimitError
 from tcountdb_compute.formats.from_qiskit import KNOWN_GATES, Flattener
+from tcountdb_compute.formats.qasm_outline import without_comments
 from tcountdb_compute.formats.text import line_of
 from tcountdb_compute.limits import Limits
 
-_COMMENT: Final = re.compile(r"//[^\n]*")
 _INCLUDE: Final = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;?""")
 _DECLARATION: Final = re.compile(r"\b(?:gate|opaque|qreg|creg)\s+(\w+)")
-_REGISTER: Final = re.compile(r"\b([qc])reg\s+\w+\s*\[\s*(\d+)")
+# The parser panics on a number that overflows in these two places.
+_HUGE_VERSION: Final = re.compile(r"OPENQASM\s+(?:\d++\.)?0*+\d{10}")
 _HUGE_INTEGER: Final = re.compile(r"\[\s*\d{10}")
 _MCX: Final = re.compile(r"\bmcx\b([^;]*)")
 _PLACE: Final = re.compile(r"[^:]*:(\d+),\d+: (.*)", re.DOTALL)
 
 
 def read_qasm2(text: str, limits: Limits) -> Circuit:
-    text = _without_includes(_COMMENT.sub("", text))
-    _check_registers(text, limits)
+    """Of text that `check_qasm` has passed: the parser itself allocates without bound."""
+    text = _without_includes(without_comments(text, 2))
+    if version := _HUGE_VERSION.search(text):
+        raise InputError(f"line {line_of(text, version.start())}: the version is out of range")
+    if index := _HUGE_INTEGER.search(text):
+        raise InputError(f"line {line_of(text, index.start())}: the index is out of range")
     try:
         return _convert(text, limits)
     except InputError as error:
@@ -89,19 +94,6 @@ def _without_includes(text: str) -> str:
         return "\n" * include[0].count("\n")
 
     return _INCLUDE.sub(drop, text)
-
-
-def _check_registers(text: str, limits: Limits) -> None:
-    """Apply the limits before the parser allocates anything."""
-    totals = {"q": 0, "c": 0}
-    for register in _REGISTER.finditer(text):
-        totals[register[1]] += int(register[2][:18])
-        if totals["q"] > limits.qubits or totals["c"] > limits.gates:
-            with at_line(line_of(text, register.start())):
-                limits.check_qubits(totals["q"])
-                limits.check_clbits(totals["c"])
-    if index := _HUGE_INTEGER.search(text):
-        raise InputError(f"line {line_of(text, index.start())}: the index is out of range")
 
 
 def _first_bad_line(text: str, message: str, limits: Limits) -> int:

@@ -9,7 +9,7 @@ from typing import Any, Final
 import openqasm3
 from openqasm3 import ast
 from openqasm3.parser import QASM3ParsingError
-from qiskit.circuit import CircuitInstruction, Gate
+from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
 from qiskit.circuit.library import MCXGate
 from qiskit.exceptions import QiskitError
 from qiskit_qasm3_import import types
@@ -21,6 +21,8 @@ from qiskit_qasm3_import.state import LocalScope, State
 from tcountdb_compute.circuit.model import Circuit, Register
 from tcountdb_compute.errors import InputError, at_line
 from tcountdb_compute.formats.from_qiskit import KNOWN_GATES, Flattener
+from tcountdb_compute.formats.qasm_gate_sizes import is_repeated, synthesised_gates
+from tcountdb_compute.formats.text import line_of
 from tcountdb_compute.limits import Limits
 
 _ALIASES: Final = {"CX": "cx", "phase": "p", "cphase": "cp"}
@@ -71,6 +73,9 @@ def _parse(text: str) -> ast.Program:
             return openqasm3.parse(text)
     except RecursionError:
         raise InputError("line 1: the program is nested too deeply") from None
+    except ValueError:  # Python converts only so many digits
+        longest = max(re.finditer(r"\w+", text), key=lambda word: len(word[0]))
+        raise InputError(f"line {line_of(text, longest.start())}: a number is too long") from None
     except QASM3ParsingError as error:
         if place := re.match(r"L(\d+):C\d+: (.*)", str(error)):
             raise InputError(f"line {place[1]}: {place[2]}") from None
@@ -106,6 +111,15 @@ class _LazyGate(Gate):  # type: ignore[misc]
         self.definition = self._build(*self.params).definition
 
 
+def _repeated(gate: Gate, exponent: int) -> Gate:
+    """Qiskit goes through the matrix, which is exponential in the qubits and not exact."""
+    body = QuantumCircuit(gate.num_qubits, name=f"{gate.name}^{exponent}")
+    factor = gate.inverse() if exponent < 0 else gate
+    for _ in range(abs(exponent)):
+        body.append(factor, body.qubits)
+    return body.to_gate()
+
+
 class _Importer(ConvertVisitor):  # type: ignore[misc]
     """Qiskit's importer with more built-in gates, unrolled loops, limits and line numbers."""
 
@@ -138,7 +152,15 @@ class _Importer(ConvertVisitor):  # type: ignore[misc]
     def _apply_gate_modifier(
         self, modifier: ast.QuantumGateModifier, gate: Gate, context: State
     ) -> Gate:
-        self._flattener.require_room(CircuitInstruction(gate))  # a modifier expands the gate
+        size = self._flattener.require_room(CircuitInstruction(gate))  # a modifier expands it
+        if modifier.modifier is ast.GateModifierName.pow:
+            exponent = self._resolve_constant_float(modifier.argument, context)
+            if exponent == int(exponent) and is_repeated(size, int(exponent), gate.num_qubits):
+                self._limits.check_gates(size * abs(int(exponent)))
+                return _repeated(gate, int(exponent))
+            self._limits.check_gates(synthesised_gates(gate.num_qubits))
+        elif modifier.argument is not None:
+            self._limits.check_qubits(self._size(modifier.argument, context))
         return super()._apply_gate_modifier(modifier, gate, context)
 
     def visit_Include(self, node: ast.Include, context: State) -> State:

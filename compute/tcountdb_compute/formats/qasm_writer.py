@@ -7,7 +7,7 @@ from typing import Final
 from tcountdb_compute.circuit.library import STANDARD
 from tcountdb_compute.circuit.model import OPAQUE, Circuit, Condition, Instruction, Register
 from tcountdb_compute.circuit.multicontrol import without_spare
-from tcountdb_compute.errors import InputError
+from tcountdb_compute.errors import InputError, LimitError
 
 _IN_BOTH: Final = "id x y z h s sdg t tdg rx ry rz u1 u2 u3 cx cy cz ch crz ccx"
 _INCLUDED: Final = {
@@ -21,6 +21,9 @@ _KEYWORDS: Final = {
     "float for gate gphase if im in include input int inv let measure mutable negctrl output pi "
     "pow pragma qreg qubit readonly reset return sizeof stretch switch tau true uint void while U",
 }
+
+# An mcx with no wire to borrow is defined by about 7 n^2 gates: 4.5 million at this width.
+_WIDEST_MCX: Final = 800
 
 _CONTROLLED_U: Final = (
     "u1((c+b)/2) q0; u1((c-b)/2) q1; cx q0,q1; u3(-a/2,0,-(b+c)/2) q1; cx q0,q1; u3(a/2,b,0) q1;"
@@ -106,6 +109,11 @@ class _Writer:
             signature = f"({params})" if params else ""
             self._definitions.append(f"opaque {name}{signature} {','.join(operands)};")
         elif name == "mcx":
+            if size > _WIDEST_MCX:
+                raise LimitError(
+                    f"in OpenQASM an mcx with no wire to borrow has at most {_WIDEST_MCX} qubits, "
+                    f"not {size}; add an idle qubit, or write .qc"
+                )
             body = without_spare(size)
             for part in body:
                 self._declare(part)
