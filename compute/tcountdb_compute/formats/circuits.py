@@ -12,6 +12,7 @@ from tcountdb_compute.formats.plain_qasm2 import read_plain_qasm2
 from tcountdb_compute.formats.qasm_limits import check_qasm
 from tcountdb_compute.formats.qasm_writer import write_qasm
 from tcountdb_compute.formats.qc import read_qc, write_qc
+from tcountdb_compute.formats.real import is_real, read_real
 from tcountdb_compute.formats.text import decode, line_of
 from tcountdb_compute.limits import Limits
 
@@ -49,7 +50,7 @@ def parse_circuit(text: str, limits: Limits) -> CircuitFile:
     file_format = _recognise(text)
     warnings: list[str] = []
     if file_format is CircuitFormat.QC:
-        circuit = read_qc(text, limits, warnings)
+        circuit = (read_real if is_real(text) else read_qc)(text, limits, warnings)
         return CircuitFile(circuit, file_format, warnings)
     check_qasm(text, 2 if file_format is CircuitFormat.QASM2 else 3, limits)
     # The OpenQASM readers load Qiskit, which takes longer than most requests.

@@ -1,13 +1,19 @@
-"""The .qc format: a `.v` line of wire names, then one gate a line between BEGIN and END."""
+"""The .qc format: a `.v` line of wire names, then one gate a line between BEGIN and END.
+
+A .tfc file has the same frame around gates such as `t3`, and is read here too.
+"""
 
 import math
+from functools import partial
 from typing import Final
 
 from tcountdb_compute.circuit.gates import CCZ, CS, CSDG, CX, CZ, NONE, H, X
 from tcountdb_compute.circuit.library import controlled_x
 from tcountdb_compute.circuit.lowering import exact_body
-from tcountdb_compute.circuit.model import Circuit, Instruction, Register
-from tcountdb_compute.errors import InputError, at_line
+from tcountdb_compute.circuit.model import Circuit, Instruction
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.reversible_gates import reversible_gate
+from tcountdb_compute.formats.wire_lists import WireList
 from tcountdb_compute.limits import Limits
 
 _X_NAMES: Final = frozenset({"tof", "cnot", "not", "x"})
@@ -46,83 +52,42 @@ _SPELLINGS: Final = {
 
 def read_qc(text: str, limits: Limits, warnings: list[str]) -> Circuit:
     """Every wire counts as an arbitrary input, whatever `.i` and `.c` say."""
-    reader = _Reader(limits, warnings)
-    for number, line in enumerate(text.split("\n"), start=1):
-        for statement in line.partition("#")[0].split(";"):
-            if words := statement.replace(",", " ").split():
-                reader.line = number
-                with at_line(number):
-                    reader.read(words)
-    if reader.section != "end":
-        missing = "BEGIN" if reader.section == "header" else "END"
-        raise InputError(f"line {reader.line}: the file stops before {missing}")
-    registers = (Register("q", len(reader.wires)),) if reader.wires else ()
-    return Circuit(registers, (), reader.instructions, qc_header=tuple(reader.header))
+    file = WireList(limits, warnings)
+    return file.read(text, ("BEGIN", "END"), partial(_read_header, file), partial(_read_gate, file))
 
 
-class _Reader:
-    def __init__(self, limits: Limits, warnings: list[str]) -> None:
-        self.limits = limits
-        self.warnings = warnings
-        self.line = 1
-        self.section = "header"
-        self.header: list[str] = []
-        self.wires: dict[str, int] = {}
-        self.instructions: list[Instruction] = []
+def _read_header(file: WireList, first: str, words: list[str]) -> None:
+    keyword = first.lower()
+    if not keyword.startswith("."):
+        raise InputError(f"expected a header line or BEGIN, found '{first}'")
+    if keyword == ".v":
+        file.declare(words)
+    file.header.append(" ".join([keyword, *words]))
 
-    def read(self, words: list[str]) -> None:
-        keyword = words[0].lower()
-        if self.section == "header":
-            self._read_header(keyword, words)
-        elif self.section == "end":
-            raise InputError(f"'{words[0]}' stands after END")
-        elif keyword == "end":
-            self.section = "end"
-        else:
-            self._read_gate(words[0], words[1:])
-            self.limits.check_gates(len(self.instructions))
 
-    def _read_header(self, keyword: str, words: list[str]) -> None:
-        if keyword == "begin":
-            if len(words) > 1:
-                raise InputError(f"subcircuit '{words[1]}': subcircuits are not supported")
-            self.section = "body"
-            return
-        if not keyword.startswith("."):
-            raise InputError(f"expected a header line or BEGIN, found '{words[0]}'")
-        if keyword == ".v":
-            self.limits.check_qubits(len(self.wires) + len(words) - 1)
-            for name in words[1:]:
-                if name in self.wires:
-                    raise InputError(f"wire '{name}' is declared twice")
-                self.wires[name] = len(self.wires)
-        self.header.append(" ".join([keyword, *words[1:]]))
-
-    def _read_gate(self, spelling: str, operands: list[str]) -> None:
-        name = spelling.lower().removesuffix("*")
-        name = "s" if name == "p" else name
-        if name in ("s", "t") and spelling.endswith("*"):
-            name += "*"
-        controlled = name in _X_NAMES or name in _Z_NAMES
-        if not controlled and all(name != known for known, _ in _FIXED):
-            raise InputError(f"unknown gate '{spelling}'")
-        for operand in operands:
-            if operand not in self.wires:
-                raise InputError(f"wire '{operand}' is not declared in the .v line")
-        if not operands or (not controlled and (name, len(operands)) not in _FIXED):
-            raise InputError(f"gate '{spelling}' cannot take {len(operands)} wires")
-        if name not in _Z_NAMES and operands[-1] in operands[:-1]:
-            raise InputError(f"wire '{operands[-1]}' is both a control and the target")
-        qubits = tuple(self.wires[operand] for operand in dict.fromkeys(operands))
-        if len(qubits) < len(operands):
-            gate = " ".join([spelling, *operands])
-            self.warnings.append(f"line {self.line}: '{gate}' repeats a wire, which counts once")
-        if name in _Z_NAMES:
-            self.instructions += _controlled_z(qubits)
-        elif name in _X_NAMES:
-            self.instructions.append(controlled_x(qubits))
-        else:
-            self.instructions.append(Instruction(_FIXED[name, len(qubits)], qubits))
+def _read_gate(file: WireList, spelling: str, operands: list[str]) -> list[Instruction]:
+    name = spelling.lower().removesuffix("*")
+    name = "s" if name == "p" else name
+    if name in ("s", "t") and spelling.endswith("*"):
+        name += "*"
+    controlled = name in _X_NAMES or name in _Z_NAMES
+    if not controlled and all(name != known for known, _ in _FIXED):
+        return reversible_gate(spelling, operands, file)
+    for operand in operands:
+        if operand not in file.wires:
+            raise InputError(f"wire '{operand}' is not declared in the .v line")
+    if not operands or (not controlled and (name, len(operands)) not in _FIXED):
+        raise InputError(f"gate '{spelling}' cannot take {len(operands)} wires")
+    if name not in _Z_NAMES and operands[-1] in operands[:-1]:
+        raise InputError(f"wire '{operands[-1]}' is both a control and the target")
+    qubits = tuple(file.wires[operand] for operand in dict.fromkeys(operands))
+    if len(qubits) < len(operands):
+        file.warn(f"'{' '.join([spelling, *operands])}' repeats a wire, which counts once")
+    if name in _Z_NAMES:
+        return _controlled_z(qubits)
+    if name in _X_NAMES:
+        return [controlled_x(qubits)]
+    return [Instruction(_FIXED[name, len(qubits)], qubits)]
 
 
 def _controlled_z(qubits: tuple[int, ...]) -> list[Instruction]:
