@@ -6,8 +6,11 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
+from tcountdb_compute.circuit.gates import t_count
 from tcountdb_compute.circuit.library import STANDARD
+from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Instruction, Register
+from tcountdb_compute.circuit.raising import as_circuit
 from tcountdb_compute.errors import InputError, LimitError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
@@ -166,6 +169,7 @@ def test_resaved_files_read_the_same(name, encoding):
     ("text", "line", "cause"),
     [
         ("", 1, "no circuit"),
+        (f"OPENQASM 2.{'9' * 30};", 1, "version"),
         ("\n\nhello", 3, "not OpenQASM"),
         (b"\x89PNG\r\n\x1a\n\0\0", 3, "binary"),
         (f"{QASM2}qreg q[1];\nfoo q[0];", 4, "foo"),
@@ -233,3 +237,48 @@ def test_public_qasm3_is_read_or_refused_by_line():
             refused.append(str(error))
     assert 0 < len(refused) < len(paths)
     assert all(message.startswith("line ") for message in refused)
+
+
+@pytest.mark.parametrize("header", [f"{QASM2}qreg q[2];", f"{QASM3}qubit[2] q;"])
+@pytest.mark.parametrize(
+    ("call", "count"),
+    [
+        *(
+            (f"{name}({angle}) q[0]", 1)
+            for name in ("rz", "p", "u1", "rx", "ry")
+            for angle in ("-pi/4", "7*pi/4", "0.7853981633974483")
+        ),
+        ("u(pi/2, 0, pi/4) q[0]", 1),
+        ("u3(pi/4, pi, -pi/2) q[0]", 1),
+        ("cp(pi/2) q[0], q[1]", 3),
+        ("crz(-pi/2) q[0], q[1]", 2),
+        ("rz(1.e-10) q[0]", None),
+        ("p(0.785398) q[0]", None),
+        ("cp(pi/4) q[0], q[1]", None),
+        ("rzz(0.3) q[0], q[1]", None),
+    ],
+)
+def test_an_angle_is_counted_or_kept(header, call, count):
+    circuit = read(f"{header} {call};")
+    program = lower(circuit, Limits())
+    assert program.kept == (circuit.instructions if count is None else [])
+    assert t_count(program.gates) == (count or 0)
+    assert_same_unitary(rewritten(circuit)[0], *rewritten(as_circuit(program, circuit)))
+
+
+@pytest.mark.parametrize("text", [QASM2, QASM3, f"{QASM2}qreg q[2];", ".v a b\n.i\nBEGIN\nEND"])
+def test_an_empty_circuit(text):
+    circuit = read(text)
+    assert circuit.instructions == []
+    assert rewritten(circuit)[0].num_qubits == circuit.qubits
+
+
+@pytest.mark.parametrize("exponent", [0, 2, -3])
+def test_a_whole_power_of_a_wide_gate_is_exact(exponent):
+    text = f"""{QASM3}qubit[3] q; gate g(x) a, b, c {{ ccx a, b, c; h a; p(x) a; }}
+        gate outer(y) a, b, c {{ pow({exponent}) @ g(y / 2) a, b, c; }}
+        outer(pi / 2) q[0], q[1], q[2];"""
+    once = qasm2.loads(f"{QASM2}qreg q[3]; ccx q[0],q[1],q[2]; h q[0]; t q[0];")
+    circuit = read(text)
+    assert Operator(rewritten(circuit)[0]) == Operator(once).power(exponent)
+    assert lower(circuit, Limits()).kept == []
