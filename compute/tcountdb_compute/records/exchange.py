@@ -11,7 +11,6 @@ from typing import Any, Final
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import InputError, at_line
-from tcountdb_compute.formats.json_numbers import as_integer, as_number
 from tcountdb_compute.formats.text import decode
 
 FORMAT: Final = "tcountdb-records"
@@ -105,7 +104,7 @@ def read_lines(content: bytes) -> list[Line]:
     if not rows or FORMAT not in rows[0][1]:
         raise InputError("line 1: this is neither an export of tcountdb nor a NumPy file")
     with at_line(rows[0][0]):
-        version = as_integer(_object(rows[0][1]).get("version"))
+        version = _object(rows[0][1]).get("version")
         if type(version) is not int or not 1 <= version <= VERSION:
             raise InputError(f"the export has version {version!r}; this tcountdb reads {VERSION}")
     lines: list[Line] = []
@@ -113,8 +112,7 @@ def read_lines(content: bytes) -> list[Line]:
         with at_line(number):
             lines.append(_line(_object(text)))
     with at_line(rows[-1][0]):
-        end = {name: as_integer(value) for name, value in _object(rows[-1][1]).items()}
-        if end != {"type": "end", "lines": len(lines)}:
+        if _object(rows[-1][1]) != {"type": "end", "lines": len(lines)}:
             raise InputError("the export is cut short, or has lost lines")
     return lines
 
@@ -149,14 +147,12 @@ def _text(value: Any) -> str:
 
 
 def _count(value: Any) -> int:
-    value = as_integer(value)
     if type(value) is not int or not 0 <= value < 2**31:
         raise ValueError
     return value
 
 
 def _number(value: Any) -> float:
-    value = as_number(value)
     if type(value) not in (int, float) or not 0 <= value < math.inf:
         raise ValueError
     return float(value)

@@ -42,12 +42,11 @@ def test_a_comment_in_latin_1(name):
 
 
 @pytest.mark.parametrize("spell", [float, str])
-@pytest.mark.parametrize("name", [name for name in TEXTS if ".json" in name])
+@pytest.mark.parametrize("name", [name for name in TEXTS if name.endswith(".json")])
 def test_json_numbers_as_floats_or_in_quotes(name, spell):
     read, content, _ = TEXTS[name]
-    documents = content.splitlines() if name.endswith("jsonl") else [content]
-    values = [json.loads(each, parse_int=spell, parse_float=spell) for each in documents]
-    assert read("\n".join(map(json.dumps, values)).encode()) == read(content)
+    value = json.loads(content, parse_int=spell, parse_float=spell)
+    assert read(json.dumps(value).encode()) == read(content)
 
 
 @pytest.mark.parametrize("name", ["matrix.csv", "table.csv"])
