@@ -70,6 +70,7 @@ class Backend:
 
     def for_input(self, content: bytes) -> "Backend":
         """Just reading a large file would hold up look-ups."""
+        self.limits.check_input_bytes(len(content))
         is_large = len(content) > _LARGE_INPUT_BYTES
         return replace(self, workers=self.searches.workers) if is_large else self
 

@@ -105,8 +105,7 @@ class Handlers(TCountDBServicer):
         return self._stream(context, run, pb.GrowTableResponse, progress=pb.GrowthProgress)
 
     def Map(self, request: pb.MapRequest, context: ServicerContext) -> Iterator[pb.MapResponse]:
-        backend = self._backend.for_input(request.netlist.content)
-        run = partial(oracle_messages.answer_map, backend, request)
+        run = partial(oracle_messages.answer_map, self._backend, request)
         return self._recall(context, request, run, pb.MapResponse, request.netlist.name)
 
     def GrowLibrary(
@@ -130,8 +129,7 @@ class Handlers(TCountDBServicer):
         return self._dispatcher.unary(context, run, request.witness.name)
 
     def Import(self, request: pb.ImportRequest, context: ServicerContext) -> pb.ImportResponse:
-        backend = self._backend.for_input(request.file.content)
-        run = partial(record_messages.answer_import, backend, request)
+        run = partial(record_messages.answer_import, self._backend, request)
         return self._dispatcher.unary(context, run)
 
     def Export(self, request: pb.ExportRequest, context: ServicerContext) -> pb.ExportResponse:

@@ -22,7 +22,7 @@ def import_file(
 ) -> list[Outcome]:
     """A `credit` takes the place of a published format's own."""
     limits, credit = backend.limits, checked_credit(credit)
-    limits.check_input_bytes(len(content))
+    backend = backend.for_input(content)
     if not is_array_file(content):
         return Merge(backend, call).run(backend.workers.run(read_lines, content))
     outcomes: list[Outcome] = []

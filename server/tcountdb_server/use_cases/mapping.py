@@ -41,6 +41,7 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
         raise InputError(f"the cuts of a node must be from 1 to {_MOST_CUTS}, not {options.cuts}")
     if options.format is CircuitFormat.QC:
         raise InputError("an oracle measures its ancillas, which a .qc file cannot hold")
+    backend = backend.for_input(content)
     source = backend.workers.run(oracles.read, content, backend.limits)
     call.report(Progress("mapping", AND_COST * source.and_count, 0))
     shelf = library_store.Shelf({}, 0) if options.fresh else library_store.load(backend)
