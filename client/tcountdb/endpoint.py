@@ -16,6 +16,7 @@ _OPTIONS: Final = (
     ("grpc.enable_http_proxy", 0),
     # A shared connection would remember that an earlier server on this address is gone.
     ("grpc.use_local_subchannel_pool", 1),
+    ("SingleThreadedUnaryStream", 1),  # or each search call starts a thread
 )
 
 

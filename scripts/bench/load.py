@@ -83,10 +83,12 @@ def under_load(clients: int, seconds: float, kinds: list[str], pause: float) -> 
         run = partial(one_client, server.address, kinds, pause, start, start + seconds)
         shares = [range(first, clients, _PROCESSES) for first in range(_PROCESSES)]
         futures = [pool.submit(some_clients, run, share) for share in shares]
-        memory = []
+        memory, before = [], psutil.cpu_times()
         for moment in (0.25, 0.5, 0.75, 0.99):
             time.sleep(start + moment * seconds - time.time())
             memory.append(str(psutil.Process(server.process.pid).memory_info().rss // 2**20))
+        stolen = getattr(psutil.cpu_times(), "steal", 0.0) - getattr(before, "steal", 0.0)
+        stolen /= sum(psutil.cpu_times()) - sum(before)
         results = [result for future in futures for result in future.result()]
         search.result()
     times = [each for own, _ in results for each in own]
@@ -99,6 +101,7 @@ def under_load(clients: int, seconds: float, kinds: list[str], pause: float) -> 
         f"{1000 * percentiles[49]:.1f}",
         f"{1000 * percentiles[98]:.1f}",
         ", ".join(memory),
+        f"{stolen:.0%}",
     )
 
 
@@ -121,10 +124,14 @@ if __name__ == "__main__":
     parser.add_argument("--at-once", type=int, default=20)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
-    parser.add_argument("--pauses", nargs="+", type=float, default=[0.05, 0.0], help="mean seconds")
+    parser.add_argument(
+        "--pauses", nargs="+", type=float, default=[0.25, 0.1, 0.0], help="mean seconds"
+    )
     given = parser.parse_args()
     if given.at_once:
         started_at_once(given.at_once)
-    print_header("Look-ups", "Pause, ms", "A second", "Errors", "p50, ms", "p99, ms", "Memory, MB")
+    print_header(
+        "Look-ups", "Pause, ms", "A second", "Errors", "p50, ms", "p99, ms", "Memory, MB", "Stolen"
+    )
     for mean in given.pauses:
         under_load(given.clients, given.seconds, given.kinds, mean)

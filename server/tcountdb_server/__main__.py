@@ -31,7 +31,9 @@ def main() -> int:
         with (
             _sole_server(settings),
             closing(LocalWorkers(min(settings.workers, _MOST_FOR_LOOK_UPS))) as workers,
-            closing(LocalWorkers(settings.workers, in_background=True)) as searchers,
+            closing(
+                LocalWorkers(settings.workers, in_background=settings.address is not None)
+            ) as searchers,
         ):
             # Imported here, so that the workers start while gRPC and SQLAlchemy load.
             from tcountdb_server.serving import serve

@@ -1,61 +1,65 @@
-"""Recent answers that came from the database alone. Any write to it outdates them all."""
+"""Recent answers that came from the database alone, for as long as what they read is unchanged."""
 
 import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import Final, TypeVar, cast
+from typing import Final, NamedTuple, TypeVar, cast
 
 from google.protobuf.message import Message
 
 from tcountdb_server.calls import Call
-from tcountdb_storage.database import Database
+from tcountdb_storage.changes import Changes, Footprint
 
 _MOST_BYTES: Final = 32 * 2**20
 _BYTES_PER_ENTRY: Final = 2048  # beside its fields
+_BYTES_PER_SUBJECT: Final = 160
 
 Answer = TypeVar("Answer", bound=Message)
 
 
+class _Entry(NamedTuple):
+    answer: Message
+    footprint: Footprint
+    size: int
+
+
 class AnswerCache:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, changes: Changes) -> None:
+        self._changes = changes
         self._lock = threading.Lock()
-        self._writes = database.writes
-        self._answers: OrderedDict[bytes, tuple[Message, int]] = OrderedDict()
+        self._entries: OrderedDict[bytes, _Entry] = OrderedDict()
         self._size = 0
 
     def find(self, request: Message) -> Message | None:
         key = _key(request)
         with self._lock:
-            self._drop_outdated()
-            if key not in self._answers:
+            entry = self._entries.get(key)
+            if entry is None or not self._changes.is_current(entry.footprint):
                 return None
-            self._answers.move_to_end(key)
-            return self._answers[key][0]
+            self._entries.move_to_end(key)
+            return entry.answer
 
     def recall(self, request: Message, compute: Callable[[Call], Answer], call: Call) -> Answer:
-        """A new answer is kept if nothing was written meanwhile, which every search does."""
+        """A new answer is kept unless it wrote to the database, as every search does."""
         if (found := self.find(request)) is not None:
             return cast(Answer, found)
-        writes = self._database.writes
-        answer = compute(call)
-        if call.interrupted or not call.is_typical:
-            return answer
-        key, size = _key(request), answer.ByteSize() + _BYTES_PER_ENTRY
-        with self._lock:
-            self._drop_outdated()
-            if writes == self._writes and key not in self._answers and size <= _MOST_BYTES // 4:
-                self._answers[key] = answer, size
-                self._size += size
-                while self._size > _MOST_BYTES:
-                    self._size -= self._answers.popitem(last=False)[1][1]
+        with self._changes.tracing() as footprint:
+            answer = compute(call)
+        size = answer.ByteSize() + _BYTES_PER_ENTRY + _BYTES_PER_SUBJECT * len(footprint.subjects)
+        is_typical = call.is_typical and not call.interrupted
+        if is_typical and not footprint.has_written and size <= _MOST_BYTES // 4:
+            self._keep(_key(request), _Entry(answer, footprint, size))
         return answer
 
-    def _drop_outdated(self) -> None:
-        if self._writes != (writes := self._database.writes):
-            self._answers.clear()
-            self._writes, self._size = writes, 0
+    def _keep(self, key: bytes, entry: _Entry) -> None:
+        with self._lock:
+            if outdated := self._entries.pop(key, None):
+                self._size -= outdated.size
+            self._entries[key] = entry
+            self._size += entry.size
+            while self._size > _MOST_BYTES:
+                self._size -= self._entries.popitem(last=False)[1].size
 
 
 def _key(request: Message) -> bytes:

@@ -19,7 +19,7 @@ def best_stored(
     backend: Backend, input_hash: str, model: CostModel, ancillas: int
 ) -> Result | None:
     """The best stored circuit within the budget whose proof holds."""
-    with backend.database.reading() as connection:
+    with backend.database.reading([input_hash]) as connection:
         rows = circuits_for(connection, [input_hash], model).get(input_hash, [])
     fitting = [row for row in rows if row.ancillas <= ancillas]
     return first_that_holds(fitting, partial(replay, backend), "circuit")

@@ -35,7 +35,7 @@ class Handlers(TCountDBServicer):
     def __init__(self, backend: Backend, dispatcher: Dispatcher) -> None:
         self._backend = backend
         self._dispatcher = dispatcher
-        self._cache = AnswerCache(backend.database)
+        self._cache = AnswerCache(backend.database.changes)
         self._started = time.monotonic()
 
     def Optimize(

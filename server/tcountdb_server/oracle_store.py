@@ -17,7 +17,7 @@ Result = tuple[StoredOracle, oracles.Checked]
 
 def best_stored(backend: Backend, netlist_hash: str, is_clean: bool) -> Result | None:
     """The best stored oracle whose proof holds."""
-    with backend.database.reading() as connection:
+    with backend.database.reading([netlist_hash]) as connection:
         rows = oracles_for(connection, netlist_hash, is_clean)
     return first_that_holds(rows, partial(replay, backend), "oracle")
 

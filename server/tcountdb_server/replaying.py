@@ -17,7 +17,7 @@ Checked = TypeVar("Checked")
 
 
 def stored_proof(backend: Backend, subject: str) -> Proof:
-    with backend.database.reading() as connection:
+    with backend.database.reading(()) as connection:
         proof = find_proofs(connection, [subject]).get(subject)
     if proof is None:
         raise CheckError("its proof is missing")

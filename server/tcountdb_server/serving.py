@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import signal
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -73,6 +74,7 @@ def serve(settings: Settings, workers: LocalWorkers, searchers: LocalWorkers) ->
         # No collection should walk the libraries while a call waits, or run for every few results.
         gc.freeze()
         gc.set_threshold(20_000)
+        sys.setswitchinterval(0.001)  # a call waits for the GIL several times
         listeners.start()
         _announce(places, settings.json)
         _wait(dispatcher, settings.idle_seconds)

@@ -197,7 +197,7 @@ class Solver:
         self._stored_costs |= {key: self.cost(key) for key in better}
         spent = {self.form(key).target.hash: time for key, time in effort.items()} | effort
         if searches := [Search(k, options.model, 0, options.method, s) for k, s in spent.items()]:
-            with backend.database.writing() as connection:
+            with backend.database.writing(spent) as connection:
                 add_searches(connection, searches)
         while self._leavings:
             save_stock(backend, *self._leavings.popitem()[1])

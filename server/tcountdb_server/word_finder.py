@@ -59,7 +59,7 @@ class WordFinder:
     def __exit__(self, *_: object) -> None:
         rows = [row for group in self._unsaved.values() for row in group]
         if rows and self._call.may_store():
-            with self._backend.database.writing() as connection:
+            with self._backend.database.writing(()) as connection:
                 add_solved(connection, rows)
 
     def find(self, problem: Problem, options: SynthOptions) -> tuple[Solution, bool]:

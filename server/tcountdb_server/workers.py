@@ -6,14 +6,13 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import suppress
 from importlib import import_module
-from typing import Final, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-_BACKGROUND_NICENESS: Final = 10
 
 
 class WorkerError(Exception):
@@ -50,7 +49,7 @@ class LocalWorkers(Workers):
 
     def __init__(self, count: int, in_background: bool = False) -> None:
         self.restarts = 0
-        self._niceness = _BACKGROUND_NICENESS if in_background else 0
+        self._in_background = in_background
         self._lock = threading.Lock()
         super().__init__(self._start(count), count)
 
@@ -75,7 +74,7 @@ class LocalWorkers(Workers):
     def _start(self, count: int) -> Executor:
         # Forking a process that runs gRPC is not safe.
         context = multiprocessing.get_context("spawn")
-        executor = ProcessPoolExecutor(count, context, _prepare, (self._niceness,))
+        executor = ProcessPoolExecutor(count, context, _prepare, (self._in_background,))
         for _ in range(count):
             executor.submit(int)  # a process starts only when a task waits for it
         return executor
@@ -88,8 +87,12 @@ def result_of(future: Future[Result]) -> Result:
         raise WorkerError("a worker process died, perhaps for lack of memory") from None
 
 
-def _prepare(niceness: int) -> None:
-    os.nice(niceness)
+def _prepare(in_background: bool) -> None:
+    if in_background:
+        os.nice(10)
+        if hasattr(os, "SCHED_IDLE"):  # a process that is only nice still finishes its time slice
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     for number in (signal.SIGINT, signal.SIGHUP):  # a terminal sends them to the whole group
         signal.signal(number, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -17,6 +17,7 @@ from sqlalchemy import URL, Connection, Table, create_engine, func, insert, sele
 from sqlalchemy.exc import DBAPIError
 
 import tcountdb_migrations
+from tcountdb_storage.changes import Changes, Subjects
 
 _ROWS_PER_INSERT: Final = 500
 _DAMAGE: Final = re.compile(r"corrupt|checksum|could not read enough bytes", re.IGNORECASE)
@@ -42,7 +43,7 @@ class Database:
         if "?" in str(path):
             raise StorageError(f"database {path}: DuckDB cannot keep its log under a path with '?'")
         self.path = path
-        self.writes = 0  # counts up when a transaction begins and when it ends
+        self.changes = Changes()
         self._copies = path.with_name(f"{path.name}.copies")
         self._engine = create_engine(
             URL.create("duckdb", database=str(path)),
@@ -63,20 +64,20 @@ class Database:
         self._engine.dispose()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self, about: Subjects = None) -> Iterator[Connection]:
+        self.changes.note_read(about)
         with self._reporting_errors(), self._engine.connect() as connection:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
+    def writing(self, about: Subjects = None) -> Iterator[Connection]:
         """A transaction that is on disk when the block ends. Writers take turns."""
         with self._write_lock:
-            self.writes += 1
             try:
                 with self._reporting_errors(), self._engine.begin() as connection:
                     yield connection
             finally:
-                self.writes += 1
+                self.changes.note_write(about)
 
     def snapshot(self) -> BinaryIO:
         """A nameless database file with all that is committed now. It holds up no writer."""

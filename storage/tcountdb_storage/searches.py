@@ -31,6 +31,12 @@ def add_dependencies(connection: Connection, search: Search, costs: dict[str, in
     insert_rows(connection, search_targets, rows)
 
 
+def dependencies_of(connection: Connection, subject: str) -> set[str]:
+    own = select(searches.c.id).where(searches.c.subject == subject)
+    query = select(search_targets.c.target).where(search_targets.c.search.in_(own))
+    return set(connection.execute(query).scalars())
+
+
 def seconds_spent(
     connection: Connection,
     subjects: Collection[str],

@@ -56,7 +56,7 @@ def test_what_was_acknowledged_survives_kills(home):
 def test_a_killed_worker_fails_its_call_and_keeps_what_it_found(empty):
     with searching(empty, 1) as (future, counts):
         children = psutil.Process(empty.status().pid).children()
-        max(children, key=lambda child: child.nice()).kill()
+        max(children, key=lambda child: child.cpu_percent(0.1)).kill()
         with pytest.raises(ServerError, match="a worker process died"):
             future.result()
     again = empty.decompose(hard_tensor(1), layout="rows", time=0)

@@ -63,3 +63,18 @@ def test_a_file_that_is_no_database_is_refused_untouched(path):
     with pytest.raises(StorageError, match="not a valid DuckDB"):
         Database(path)
     assert path.read_bytes() == b"notes" * 5000
+
+
+def test_a_footprint_is_outdated_by_writes_about_what_it_read(tmp_path):
+    database = Database(tmp_path / "changes.duckdb")
+
+    def traced(about):
+        with database.changes.tracing() as footprint, database.reading(about):
+            return footprint
+
+    footprints = [traced(["a"]), traced(["b", "c"]), traced(None)]
+    for about, current in [(["c"], [True, False, False]), (None, [False] * 3)]:
+        with database.writing(about):
+            pass
+        assert list(map(database.changes.is_current, footprints)) == current
+    database.close()

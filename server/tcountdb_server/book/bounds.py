@@ -44,7 +44,7 @@ def prove(
         target = stored.find_targets(connection, [key])[key]
     parities = shorter_than(workers, call, target, count, seconds, conflicts)
     if parities is None:
-        with backend.database.writing() as connection:
+        with backend.database.writing([key]) as connection:
             stored.add_bounds(connection, [stored.Bound(key, CostModel.T, count, stored.SAT)])
     return parities
 
@@ -55,7 +55,7 @@ def bounds_for(
     """The highest of each stored target, after those of the starter set have been proved."""
     if not hashes:
         return {}
-    with backend.database.reading() as connection:
+    with backend.database.reading(hashes) as connection:
         bounds = stored.best_bounds(connection, hashes, model)
     for key, value in starter_bounds(backend).items() if model is CostModel.T else ():
         if key in bounds and bounds[key].value < value and has_solver():

@@ -16,7 +16,9 @@ def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
     """A benchmark's name comes first. An input that has the same is reached as NAME@HASH."""
     if benchmark := benchmark_named(name):
         return benchmark
-    with backend.database.reading() as connection:
+    with backend.database.reading(
+        None if _WITH_HASH.fullmatch(name) else [name.lower()]
+    ) as connection:
         found = inputs.input_named(connection, name) if name else None
         if found is None and (match := _WITH_HASH.fullmatch(name)):
             found = inputs.input_by_hash(connection, match[2].lower(), match[1])
@@ -29,11 +31,12 @@ def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
 
 
 def remember(backend: Backend, call: Call, given: inputs.Input) -> None:
-    """Writes only what is new, since any write outdates the answers that the server has at hand."""
-    with backend.database.reading() as connection:
+    """Writes only what is new, since a write outdates the answers that the server has at hand."""
+    about = [given.name.lower(), given.hash]
+    with backend.database.reading(about) as connection:
         is_known = inputs.is_remembered(connection, given)
     if not is_known and call.may_store():
-        with backend.database.writing() as connection:
+        with backend.database.writing(about) as connection:
             inputs.remember_input(connection, given)
 
 

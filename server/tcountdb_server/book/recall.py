@@ -67,7 +67,7 @@ class _Memory:
         self._terms |= {key: claims[0].terms for key, claims in known.items()}
         bounds = bounds_for(backend, self._call, known, model)
         self._bounds |= {key: bound.value for key, bound in bounds.items() if bound.argument == SAT}
-        with backend.database.reading() as connection:
+        with backend.database.reading(known) as connection:
             methods = self._options.covering_methods
             self._seconds |= seconds_spent(connection, known, model, 0, methods)
 

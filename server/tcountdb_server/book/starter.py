@@ -26,7 +26,7 @@ def load_starter(backend: Backend, hashes: Collection[str] | None, model: CostMo
     }
     if not lines:
         return
-    with backend.database.reading() as connection:
+    with backend.database.reading(()) as connection:
         known = known_ids(connection, lines)
     missing = [line for key, line in lines.items() if key not in known]
     found: list[Found] = []

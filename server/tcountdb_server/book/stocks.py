@@ -36,7 +36,7 @@ def stocks_for(backend: Backend, forms: list[Form], options: Options) -> list[St
 
 def save_stock(backend: Backend, target: Target, stock: Stock) -> None:
     path: list[list[Term]] = [list(zip(parities)) for parities in stock.path]
-    with backend.database.writing() as connection:
+    with backend.database.writing([target.hash]) as connection:
         for kind, members in ((stored.POOL, stock.pool), (stored.PATH, path)):
             if packed := [tensors.factors_of(m, target.dimension, target.model) for m in members]:
                 stored.replace_members(connection, target.hash, target.model, kind, packed)

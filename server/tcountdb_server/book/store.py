@@ -53,7 +53,7 @@ def store(backend: Backend, found: list[Found]) -> list[Standing]:
         raise CheckError(f"a decomposition is wrong: {fault}")
     rows = list(map(_row_of, found))
     algebras = {c.hash: algebra_with(c.hash, c.dimension, c.entries) for c in claims}
-    with backend.database.writing() as connection:
+    with backend.database.writing(algebras) as connection:
         stored.add_targets(
             connection,
             [stored.StoredTarget(c.hash, c.dimension, c.entries) for c in claims],
@@ -85,7 +85,7 @@ def fetch(
     """For each target, up to `most` of its cheapest decompositions that pass the checker."""
     if not hashes:
         return {}
-    with backend.database.reading() as connection:
+    with backend.database.reading(hashes) as connection:
         rows = stored.decompositions_of(connection, hashes, model)
         targets = stored.find_targets(connection, rows) if rows else {}
     passed: dict[str, list[Claim]] = {}

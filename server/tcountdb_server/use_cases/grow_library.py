@@ -101,7 +101,7 @@ class _Growth:
         self, found: library.Entries, qubits: int, finished: tuple[Function, int] | None = None
     ) -> None:
         self.entries |= found
-        with self.backend.database.writing() as connection:
+        with self.backend.database.writing(()) as connection:
             library_store.save(connection, found)
             if finished:
                 add_extension(connection, library_store.key_of(finished[0]), finished[1])

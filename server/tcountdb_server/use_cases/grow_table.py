@@ -88,18 +88,18 @@ class _Growth:
         self._workers = cluster or self._own
 
     def run(self) -> None:
-        with self._backend.database.writing() as connection:
+        with self._backend.database.writing(()) as connection:
             stored.begin_layer(connection)
         try:
             self._stage("expanding", self._expansion, table_candidates)
             self._stage("sifting", self._sifting, table_classes)
         except CheckError:
             # The fault may lie in a part that passed on its sample.
-            with self._backend.database.writing() as connection:
+            with self._backend.database.writing(()) as connection:
                 stored.abandon_layer(connection, self._depth)
                 drop_checkpoints(connection, self._job)
             raise
-        with self._backend.database.writing() as connection:
+        with self._backend.database.writing(()) as connection:
             stored.complete_layer(connection, self._depth)
             stored.drop_candidates(connection)
 
@@ -123,7 +123,7 @@ class _Growth:
         edges = [(part << KEY_BITS) // total for part in range(done, total + 1)]
         for classes in self._results(map(part_of, map(range, edges, edges[1:]))):
             done += 1
-            with self._backend.database.writing() as connection:
+            with self._backend.database.writing(()) as connection:
                 stored.add_classes(connection, table, self._depth, *classes)
                 add_checkpoint(connection, self._job, name, done, total)
             self._call.report(GrowthProgress(self._depth, name, done, total))

@@ -15,7 +15,13 @@ from tcountdb_server.tasks import circuits
 from tcountdb_storage.circuits import StoredCircuit, add_circuit
 from tcountdb_storage.inputs import CIRCUIT, Input
 from tcountdb_storage.proofs import add_proofs
-from tcountdb_storage.searches import Search, add_dependencies, add_searches, seconds_spent
+from tcountdb_storage.searches import (
+    Search,
+    add_dependencies,
+    add_searches,
+    dependencies_of,
+    seconds_spent,
+)
 
 
 @dataclass(frozen=True)
@@ -69,9 +75,10 @@ def _sum(first: tuple[int, int, int], second: tuple[int, int, int]) -> tuple[int
 
 def _is_settled(backend: Backend, row: StoredCircuit, options: Options, budget: int) -> bool:
     """Whether this much search, or enough to meet the bound, has been done with today's records."""
-    with backend.database.reading() as connection:
+    with backend.database.reading([row.input_hash]) as connection:
         methods = options.covering_methods
         spent = seconds_spent(connection, [row.input_hash], options.model, budget, methods)
+        backend.database.changes.note_read(dependencies_of(connection, row.input_hash))
     if row.input_hash not in spent:
         return False
     return spent[row.input_hash] >= options.seconds or row.cost == row.lower_bound
@@ -102,7 +109,7 @@ def _compute(
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, checked)
     search = Search(source.hash, options.model, budget, options.method.value, effort)
     if call.may_store():
-        with backend.database.writing() as connection:
+        with backend.database.writing([source.hash]) as connection:
             if result is not earlier:
                 add_circuit(connection, row)
                 add_proofs(connection, [circuit_store.proof_of(row, checked)])

@@ -94,6 +94,12 @@ def in_qasm3(name, limit, qubits, body):
 
 CASES = [
     Case("a circuit of 65 MiB", "optimize", "input-bytes", lambda: b" " * 65 * MIB),
+    Case(
+        "OpenQASM 2: 20,000 definitions",
+        "optimize",
+        "gates",
+        lambda: qasm(2, 1, "".join(f"gate g{i} a {{ h a; }}\n" for i in range(20_000))),
+    ),
     Case(".npy: a header of 1 TB", "decompose", "input-bytes", lambda: header(10**6, 10**6)),
     Case(".npy: 10^12 empty rows", "decompose", "input-bytes", lambda: header(10**12, 0)),
     Case(".npz: a zip bomb", "decompose", "input-bytes", lambda: archive(header(MIB, 80), 80)),
