@@ -31,8 +31,7 @@ class AnswerCache:
         self._entries: OrderedDict[bytes, _Entry] = OrderedDict()
         self._size = 0
 
-    def find(self, request: Message) -> Message | None:
-        key = _key(request)
+    def find(self, key: bytes) -> Message | None:
         with self._lock:
             entry = self._entries.get(key)
             if entry is None or not self._changes.is_current(entry.footprint):
@@ -40,16 +39,16 @@ class AnswerCache:
             self._entries.move_to_end(key)
             return entry.answer
 
-    def recall(self, request: Message, compute: Callable[[Call], Answer], call: Call) -> Answer:
+    def recall(self, key: bytes, compute: Callable[[Call], Answer], call: Call) -> Answer:
         """A new answer is kept unless it wrote to the database, as every search does."""
-        if (found := self.find(request)) is not None:
+        if (found := self.find(key)) is not None:
             return cast(Answer, found)
         with self._changes.tracing() as footprint:
             answer = compute(call)
         size = answer.ByteSize() + _BYTES_PER_ENTRY + _BYTES_PER_SUBJECT * len(footprint.subjects)
         is_typical = call.is_typical and not call.interrupted
         if is_typical and not footprint.has_written and size <= _MOST_BYTES // 4:
-            self._keep(_key(request), _Entry(answer, footprint, size))
+            self._keep(key, _Entry(answer, footprint, size))
         return answer
 
     def _keep(self, key: bytes, entry: _Entry) -> None:
@@ -62,5 +61,5 @@ class AnswerCache:
                 self._size -= self._entries.popitem(last=False)[1].size
 
 
-def _key(request: Message) -> bytes:
+def key_of(request: Message) -> bytes:
     return request.DESCRIPTOR.name.encode() + hashlib.sha256(request.SerializeToString()).digest()

@@ -14,7 +14,7 @@ from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
 from tcountdb_server import messages, oracle_messages, record_messages, synth_messages
-from tcountdb_server.answer_cache import AnswerCache
+from tcountdb_server.answer_cache import AnswerCache, key_of
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.cluster import cluster_at
 from tcountdb_server.dispatch import Dispatcher
@@ -43,7 +43,7 @@ class Handlers(TCountDBServicer):
     ) -> Iterator[pb.OptimizeResponse]:
         def run(call: Call) -> pb.CircuitResult:
             result = optimize(
-                self._backend.for_input(request.circuit.content),
+                self._backend,
                 call,
                 messages.record_name(request.circuit),
                 request.circuit.content,
@@ -60,7 +60,7 @@ class Handlers(TCountDBServicer):
     ) -> Iterator[pb.DecomposeResponse]:
         def run(call: Call) -> pb.DecompositionResult:
             result = decompose(
-                self._backend.for_input(request.tensor.content),
+                self._backend,
                 call,
                 messages.record_name(request.tensor),
                 request.tensor.content,
@@ -116,7 +116,7 @@ class Handlers(TCountDBServicer):
 
     def Best(self, request: pb.BestRequest, context: ServicerContext) -> pb.BestResponse:
         run = partial(record_messages.answer_best, self._backend, request)
-        return self._dispatcher.unary(context, partial(self._cache.recall, request, run))
+        return self._dispatcher.unary(context, partial(self._cache.recall, key_of(request), run))
 
     def Generate(
         self, request: pb.GenerateRequest, context: ServicerContext
@@ -197,9 +197,10 @@ class Handlers(TCountDBServicer):
         file_name: str,
     ) -> Iterator[Response]:
         """The same as `_stream`, but a request that the database has just answered is not run."""
-        if (found := self._cache.find(request)) is not None:
+        key = key_of(request)
+        if (found := self._cache.find(key)) is not None:
             return iter([response(result=self._dispatcher.unary(context, lambda _: found))])
-        return self._stream(context, partial(self._cache.recall, request, run), response, file_name)
+        return self._stream(context, partial(self._cache.recall, key, run), response, file_name)
 
     def _stream(
         self,

@@ -34,6 +34,7 @@ def decompose(
     layout: Layout | None,
     key: str,
 ) -> Decomposed:
+    backend = backend.for_input(content)
     source = backend.workers.run(tensors.read, content, layout, key, options.model, backend.limits)
     target = source.form.target
     solver = Solver(backend, options, call)

@@ -45,6 +45,7 @@ def optimize(
 ) -> Optimized:
     """`ancillas` is None for no limit. With no `name`, `best` will not list the circuit."""
     budget = MAX_VARIABLES if ancillas is None else min(ancillas, MAX_VARIABLES)
+    backend = backend.for_input(content)
     source = backend.workers.run(circuits.read, content, backend.limits)
     before = _sum(source.draft.census, source.fixed)
     call.report(Progress("compiling", options.model.of_counts(before), 0))
