@@ -125,7 +125,7 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
     parser.add_argument(
-        "--pauses", nargs="+", type=float, default=[0.25, 0.1, 0.0], help="mean seconds"
+        "--pauses", nargs="+", type=float, default=[0.1, 0.05, 0.0], help="mean seconds"
     )
     given = parser.parse_args()
     if given.at_once:
