@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import runpy
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -23,6 +24,8 @@ def main(group: str) -> None:
         install(group)
         register_plugins()
         compile_kernels()
+        # As an installed package has it, even where Python is told to write none itself.
+        subprocess.run([PYTHON, "-m", "compileall", "-qq", *SOURCE_FOLDERS], cwd=ROOT)
         for ready in {"run", group}:
             (VENV / f"ready-{ready}").touch()
 
@@ -81,7 +84,12 @@ def compile_kernels() -> None:
     # An extension hides its source, even one that is no longer on the list.
     for extension in PACKAGE.rglob("*.so"):
         extension.unlink()
-    run("compiling the kernels", PYTHON, "setup.py", "build_ext", "--inplace")
+    command = [str(PYTHON), "setup.py", "build_ext", "--inplace"]
+    print("tcountdb: compiling the kernels", flush=True)
+    if subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
+        # mypyc can trip over what it has kept of an earlier build.
+        shutil.rmtree(ROOT / ".mypy_cache", ignore_errors=True)
+        run("compiling them from scratch", *command)
     stamp.write_text(digest)
 
 

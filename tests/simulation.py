@@ -71,17 +71,21 @@ def assert_oracle(circuit, inputs, entries, is_clean=True):
 
 def sparse_evolution(circuit, start):
     """The amplitudes that a basis state leads to, for wide circuits that keep them few."""
-    states, amplitudes, matrices = np.array([start]), np.array([1.0 + 0j]), {}
+    states, amplitudes, matrices = (
+        np.array([start], object if circuit.num_qubits > 62 else int),
+        np.array([1.0 + 0j]),
+        {},
+    )
     for step in circuit.data:
         if step.name not in matrices:
             matrices[step.name] = Operator(step.operation).data
         wires = [circuit.find_bit(qubit).index for qubit in step.qubits]
-        local = sum((states >> wire & 1) << place for place, wire in enumerate(wires))
+        local = sum((states >> wire & 1) << place for place, wire in enumerate(wires)).astype(int)
         spread = [
             sum((value >> place & 1) << wire for place, wire in enumerate(wires))
             for value in range(2 ** len(wires))
         ]
-        reached = np.array(spread)[:, None] | states & ~spread[-1]
+        reached = np.array(spread, states.dtype)[:, None] | states & ~spread[-1]
         states, places = np.unique(reached.ravel(), return_inverse=True)
         terms = (matrices[step.name][:, local] * amplitudes).ravel()
         amplitudes = np.bincount(places, terms.real) + 1j * np.bincount(places, terms.imag)

@@ -2,10 +2,12 @@
 
 import csv
 import os
+import statistics
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+import timeit
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -58,6 +60,10 @@ def scratch_server(with_starter: bool = False) -> Iterator[Client]:
             yield client
         finally:
             client.stop()
+
+
+def median_seconds(job: Callable[[], object], runs: int) -> float:
+    return statistics.median(timeit.repeat(job, "import gc; gc.enable()", number=1, repeat=runs))
 
 
 def print_row(*cells: object) -> None:

@@ -1,6 +1,7 @@
 """The server process."""
 
 import fcntl
+import gc
 import json
 import os
 import sys
@@ -11,9 +12,9 @@ from typing import Final
 
 from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
+from tcountdb_server.local_workers import LocalWorkers
 from tcountdb_server.settings import Settings, StartError, parse_settings
 from tcountdb_server.telemetry import start_logging
-from tcountdb_server.workers import LocalWorkers
 
 _MOST_FOR_LOOK_UPS: Final = 8  # one process feeds them, and could not keep more busy
 
@@ -25,6 +26,8 @@ def main() -> int:
         print(f"tcountdb: {error}", file=sys.stderr)
         return 2
     start_logging(settings.log_level)
+    gc.disable()  # until the libraries are loaded
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if not is_compiled():
             raise StartError("the kernels are not compiled; install the package with pip")
@@ -35,7 +38,8 @@ def main() -> int:
                 LocalWorkers(settings.workers, in_background=settings.address is not None)
             ) as searchers,
         ):
-            # Imported here, so that the workers start while gRPC and SQLAlchemy load.
+            workers.warm(1)
+            # Imported here, so that the worker starts while gRPC and SQLAlchemy load.
             from tcountdb_server.serving import serve
 
             serve(settings, workers, searchers)

@@ -16,7 +16,7 @@ from tcountdb_server.search_queue import SearchQueue
 from tcountdb_server.settings import Role
 from tcountdb_server.table_index import TableIndex
 from tcountdb_server.tasks.leash import Leash
-from tcountdb_server.workers import Workers, result_of
+from tcountdb_server.workers import Workers
 from tcountdb_storage.database import Database
 
 Result = TypeVar("Result")
@@ -145,7 +145,7 @@ class Call:
         """Of a task that may never run, as on a cluster that has lost all its workers."""
         while not future.done() and not wait([future], _PATIENCE_SECONDS).done:
             self.require_uninterrupted()
-        return result_of(future)
+        return future.result()
 
     def require_client(self) -> None:
         if self.cancelled.is_set():

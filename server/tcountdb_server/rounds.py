@@ -25,6 +25,9 @@ class Rounds:
 
     Gadgets end the optimisation, because no round reaches past a measurement. So they come last,
     and at once if the budget covers every Hadamard.
+
+    The clock starts once the first round is planned, which the quick pass must do too. Rebuilding
+    and checking a round take about as long as planning it, so that much is kept back.
     """
 
     def __init__(
@@ -40,6 +43,8 @@ class Rounds:
         self._steps: list[Parcel[Step]] = []
         self._bounds: list[int] = []
         self._deadline = 0.0
+        self._planning_seconds = 0.0  # of the last round
+        self._preparing_seconds = 0.0  # of all folding and planning so far
         self._exact_bound: int | None = None  # for a circuit on two qubits, without ancillas
 
     @property
@@ -47,7 +52,7 @@ class Rounds:
         return self._model.of_counts(self._draft.census)
 
     def run(self, ancillas: int, seconds: float) -> Outcome:
-        deadline = self._deadline = time.time() + seconds
+        self._deadline = time.time() + seconds
         if self._draft.is_one_run and self._cost and self._model is CostModel.T:
             self._shorten_runs(
                 self._workers.run(circuits.plan, self._draft, self._model, 0, Order.GIVEN),
@@ -55,16 +60,26 @@ class Rounds:
             )
             if ancillas == 0 or self._cost == 0:
                 return Outcome(self._steps, self._exact_bound or 0)
+        if self._draft.is_large and self._model is CostModel.T:
+            started = time.time()
+            draft, step = self._workers.run(circuits.fold_phases, self._draft)
+            self._preparing_seconds += time.time() - started
+            if self._model.of_counts(draft.census) < self._cost:
+                self._draft, self._steps = draft, [*self._steps, step]
         if self._draft.kept:
             # A gate can belong before or after a kept instruction. This round tries after.
             self._finish(self._plan(0, Order.LATE), 0.0)
         first = self._plan(ancillas, Order.GIVEN)
-        if first.is_whole or (seconds == 0 and self._model is CostModel.T):
+        left = min(seconds, self._deadline + self._preparing_seconds - time.time())
+        deadline = self._deadline = time.time() + self._call.search_seconds(left)
+        deadline -= min(self._planning_seconds, seconds / 2)
+        is_hurried = not self._has_time_for_a_round(deadline)
+        if first.is_whole or (is_hurried and self._model is CostModel.T):
             self._finish(first, deadline - time.time())
-        elif seconds == 0:
+        elif is_hurried:
             # The first round may only restore Toffolis that stand as T gates.
             self._finish(self._plan(0, Order.GIVEN), 0.0)
-            self._finish(self._plan(ancillas, Order.GIVEN), 0.0)
+            self._finish(self._plan(ancillas, Order.GIVEN), deadline - time.time())
         elif ancillas == 0:
             self._without_ancillas(first, deadline)
         else:
@@ -77,15 +92,23 @@ class Rounds:
     def _without_ancillas(self, planned: circuits.Round, deadline: float) -> None:
         idle = 0
         for order in itertools.cycle((Order.EARLY, Order.LATE, Order.GIVEN)):
-            idle = 0 if self._finish(planned, (deadline - time.time()) / 2) else idle + 1
+            left = deadline - time.time()
+            share = left / 2 if self._has_time_for_a_round(deadline - left / 2) else left
+            idle = 0 if self._finish(planned, share) else idle + 1
             settled = idle == len(Order) or self._cost == self._bounds[0]
-            if settled or time.time() >= deadline or self._call.interrupted:
+            if settled or not self._has_time_for_a_round(deadline) or self._call.interrupted:
                 return
             planned = self._plan(0, order)
 
+    def _has_time_for_a_round(self, deadline: float) -> bool:
+        return deadline - time.time() > 3 * self._planning_seconds
+
     def _plan(self, ancillas: int, order: Order) -> circuits.Round:
         self._call.require_client()
+        started = time.time()
         planned = self._workers.run(circuits.plan, self._draft, self._model, ancillas, order)
+        self._planning_seconds = time.time() - started
+        self._preparing_seconds += self._planning_seconds
         seconds = max(0.0, self._deadline - time.time()) / 3
         if (
             planned.has_long_runs

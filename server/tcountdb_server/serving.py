@@ -21,18 +21,19 @@ from tcountdb_server.access import Gate
 from tcountdb_server.calls import Backend
 from tcountdb_server.dispatch import Dispatcher
 from tcountdb_server.handlers import Handlers
+from tcountdb_server.local_workers import LocalWorkers
 from tcountdb_server.search_queue import SearchQueue
 from tcountdb_server.settings import Address, Role, Settings, StartError
 from tcountdb_server.table_index import TableIndex
 from tcountdb_server.telemetry import Telemetry
 from tcountdb_server.use_cases.grow_table import start_table
-from tcountdb_server.workers import LocalWorkers
 from tcountdb_storage.database import Database, StorageError
 
 _log = logging.getLogger(__name__)
 
 _SERVICE: Final = tcountdb_pb2.DESCRIPTOR.services_by_name["TCountDB"].full_name
 _THREADS: Final = 512  # beside one for each search; a call holds one while it waits for workers
+_SECONDS_TO_WARM: Final = 0.4
 _GRACE_SECONDS: Final = 30.0
 
 
@@ -65,7 +66,7 @@ def serve(settings: Settings, workers: LocalWorkers, searchers: LocalWorkers) ->
                 "searches": ("Calls in the search queue", lambda: len(searches)),
                 "database_bytes": ("Size of the database and its log", database.size),
                 "worker_restarts": (
-                    "Times that a pool lost a process",
+                    "Times that a worker was replaced",
                     lambda: workers.restarts + searchers.restarts,
                 ),
             }
@@ -74,9 +75,14 @@ def serve(settings: Settings, workers: LocalWorkers, searchers: LocalWorkers) ->
         # No collection should walk the libraries while a call waits, or run for every few results.
         gc.freeze()
         gc.set_threshold(20_000)
+        gc.enable()
         sys.setswitchinterval(0.001)  # a call waits for the GIL several times
         listeners.start()
         _announce(places, settings.json)
+        # The call that started a private server should not share the cores with starting workers.
+        if not dispatcher.stopping.wait(0 if settings.address else _SECONDS_TO_WARM):
+            workers.warm(workers.count)
+            searchers.warm(searchers.count)
         _wait(dispatcher, settings.idle_seconds)
 
         _log.info("stopping")

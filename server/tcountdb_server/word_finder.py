@@ -20,7 +20,6 @@ from tcountdb_compute.verify.proof import CHECKER_VERSION
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import unitaries
 from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.workers import result_of
 from tcountdb_storage.solved_classes import SolvedClass, add_solved, solved_with_key
 
 _log = logging.getLogger(__name__)
@@ -127,11 +126,11 @@ class WordFinder:
         layers = self._backend.table.for_workers()
         with leashed(seconds) as leash:
             futures = [workers.submit(s, problem, word, layers, leash) for s in searchers]
-            first = result_of(self._call.wait_for_any(futures, leash))
+            first = self._call.wait_for_any(futures, leash).result()
             if first.optimal:
                 # The other may go on for as many nodes, so that the clock does not pick the winner.
                 leash.pull(first.nodes + 1)
-            solutions = [result_of(self._call.wait_for_any([future], leash)) for future in futures]
+            solutions = [self._call.wait_for_any([future], leash).result() for future in futures]
         solutions.sort(key=lambda solution: (not solution.optimal, solution.nodes))
         return _combined([*solutions, *([known] if known else [])])
 

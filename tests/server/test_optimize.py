@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from qiskit import ClassicalRegister, qasm2, qasm3
 
@@ -9,7 +10,12 @@ from tcountdb_compute.circuit.generators import multi_controlled_x
 from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
 from tests.commands import EXAMPLES
 from tests.samples import random_circuit
-from tests.simulation import assert_same_in_every_branch, assert_same_unitary, load
+from tests.simulation import (
+    assert_same_in_every_branch,
+    assert_same_unitary,
+    load,
+    sparse_evolution,
+)
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 
@@ -165,3 +171,14 @@ def test_the_same_seed_gives_the_same_circuit(client):
     assert not first.optimal
     assert first == again
     assert first.circuit != other.circuit
+
+
+def test_a_wide_adder_is_merged_from_end_to_end_and_still_adds(client):
+    """It is too large to merge at once. Each Toffoli shares three T gates with a distant one."""
+    result = client.optimize(client.generate("cuccaro_adder_n600").circuit, time=0)
+    assert result.verified and result.t_count <= 8 * 599 < result.input_t_count
+    circuit, a, b = load(result.circuit), 3**370, 5**250
+    start = (a << 1) | (b << 601)
+    ((end, amplitude),) = sparse_evolution(circuit, start).items()
+    assert end == (a << 1) | ((a + b) % 2**600 << 601)
+    assert amplitude * np.exp(1j * result.global_phase) == pytest.approx(1)

@@ -1,49 +1,55 @@
 """The entry point: the list of commands, and the one place where errors become exit statuses."""
 
+import gc
 import os
 import sys
-from typing import Annotated, NoReturn
+from importlib import import_module
+from typing import Annotated, Final, NoReturn
 
 import typer
 
-from tcountdb.cli import (
-    exchange,
-    growth,
-    optimizing,
-    oracles,
-    records,
-    searches,
-    service,
-    two_qubits,
-)
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (
-    optimizing.optimize,
-    two_qubits.synth,
-    searches.decompose,
-    oracles.map_,
-    records.best,
-    records.generate,
-    exchange.submit,
-    exchange.import_,
-    exchange.export,
-    records.report,
-    growth.tune,
-    records.verify,
-    service.status,
-    service.backup,
-    service.serve,
-    service.stop,
-):
-    app.command(command.__name__.rstrip("_"))(command)
-grow = typer.Typer(help="Grow the database offline.")
-grow.command()(two_qubits.table)
-grow.command()(growth.records)
-grow.command()(oracles.library)
-app.add_typer(grow, name="grow")
+# By module. Reading a command's options takes a few milliseconds, so only the one named is loaded.
+_COMMANDS: Final = {
+    "optimize": "optimizing",
+    "synth": "two_qubits",
+    "decompose": "searches",
+    "map": "oracles",
+    "best": "records",
+    "generate": "records",
+    "submit": "exchange",
+    "import": "exchange",
+    "export": "exchange",
+    "report": "records",
+    "tune": "growth",
+    "verify": "records",
+    "status": "service",
+    "backup": "service",
+    "serve": "service",
+    "stop": "service",
+}
+_GROWTHS: Final = {"table": "two_qubits", "records": "growth", "library": "oracles"}
+
+
+def _application(first_word: str) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback()(_before_command)
+    if first_word in _COMMANDS:
+        return _with_commands(app, {first_word: _COMMANDS[first_word]})
+    grow = _with_commands(typer.Typer(help="Grow the database offline."), _GROWTHS)
+    _with_commands(app, _COMMANDS).add_typer(grow, name="grow")
+    return app
+
+
+def _with_commands(app: typer.Typer, modules: dict[str, str]) -> typer.Typer:
+    for name, module in modules.items():
+        functions = vars(import_module(f"tcountdb.cli.{module}"))
+        app.command(name)(functions.get(name) or functions[f"{name}_"])
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -52,7 +58,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_command(
     server: Annotated[str | None, typer.Option("--server", hidden=True)] = None,
     token: Annotated[
@@ -78,8 +83,10 @@ def _before_command(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # or a failed handshake is reported twice
+    gc.freeze()  # or the exit would search all libraries for garbage
+    arguments = sys.argv[1:] or ["--help"]
     try:
-        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="tcountdb", standalone_mode=False))
+        sys.exit(_application(arguments[0])(arguments, prog_name="tcountdb", standalone_mode=False))
     except typer.TyperException as error:
         _fail(f"{error.format_message()} See 'tcountdb --help'.", 2)
     except InputError as error:

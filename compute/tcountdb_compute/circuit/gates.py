@@ -123,6 +123,15 @@ def active_wires(gates: list[Gate]) -> list[int]:
     return sorted(wires)
 
 
+def wire_count(gates: list[Gate]) -> int:
+    """One more than the highest wire of any gate that is not KEPT."""
+    highest = NONE
+    for kind, a, b, c in gates:
+        if kind != KEPT:
+            highest = max(max(highest, a), max(b, c))
+    return highest + 1
+
+
 def relabel(gates: list[Gate], labels: dict[int, int]) -> list[Gate]:
     """Rename every wire. The list holds no KEPT gate."""
     return [

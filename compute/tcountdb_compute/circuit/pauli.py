@@ -3,7 +3,7 @@
 from typing import final
 
 from tcountdb_compute.circuit.gates import CX, CZ, Gate, H, X, is_phase
-from tcountdb_compute.gf2.vectors import dot, weight
+from tcountdb_compute.gf2.vectors import dot, ones, weight
 
 # (x, z, k) is i^k X^x Z^z, with bit q of x and z for wire q.
 Pauli = tuple[int, int, int]
@@ -16,6 +16,11 @@ def multiply(left: Pauli, right: Pauli) -> Pauli:
 
 def anticommute(left: Pauli, right: Pauli) -> bool:
     return weight((left[0] & right[1]) ^ (left[1] & right[0])) & 1 == 1
+
+
+def coordinates_of(pauli: Pauli) -> list[int]:
+    """2q for X on wire q and 2q + 1 for Z, so that c and c ^ 1 anticommute."""
+    return [2 * wire for wire in ones(pauli[0])] + [2 * wire + 1 for wire in ones(pauli[1])]
 
 
 def times_i(pauli: Pauli, power: int) -> Pauli:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tcountdb_compute.circuit.gates import KEPT, Gate
+from tcountdb_compute.circuit.gates import Gate, wire_count
 from tcountdb_compute.circuit.model import Instruction
 
 
@@ -20,5 +20,4 @@ class Program:
 
     @property
     def ancillas(self) -> int:
-        wires = (max(a, b, c) for kind, a, b, c in self.gates if kind != KEPT)
-        return max(0, max(wires, default=0) + 1 - self.qubits) if self.qubits else 0
+        return max(0, wire_count(self.gates) - self.qubits)

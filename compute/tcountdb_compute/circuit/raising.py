@@ -1,8 +1,6 @@
 """From the compiler's gates back to instructions that a file can hold."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 from typing import Final
 
 from tcountdb_compute.circuit.gates import (
@@ -48,10 +46,10 @@ def as_circuit(program: Program, original: Circuit) -> Circuit:
     instructions: list[Instruction] = []
     first_outcome = original.clbits
     outcome = first_outcome - 1
-    for kind, *wires in program.gates:
-        qubits = tuple(wire for wire in wires if wire != NONE)
+    for kind, a, b, c in program.gates:
+        qubits: tuple[int, ...] = (a,) if b == NONE else (a, b) if c == NONE else (a, b, c)
         if kind == KEPT:
-            instructions.append(program.kept[wires[0]])
+            instructions.append(program.kept[a])
         elif kind == MEASURE_X:
             outcome += 1
             instructions += [
@@ -61,15 +59,15 @@ def as_circuit(program: Program, original: Circuit) -> Circuit:
         else:
             condition = Condition((outcome,), 1) if kind & IF_ONE else None
             for name in _NAMES[kind & ~IF_ONE]:
-                instructions.append(Instruction(name, qubits, condition=condition))
+                instructions.append(Instruction(name, qubits, (), (), condition))
 
     quantum, classical = original.quantum_registers, original.classical_registers
     taken = {register.name for register in quantum + classical}
-    if program.ancillas:
-        name = "anc" if "anc" not in taken else next(_unused("anc", taken))
-        quantum += (Register(name, program.ancillas),)
-    names = _unused("m", taken)
-    classical += tuple(Register(next(names), 1) for _ in range(first_outcome, outcome + 1))
+    if ancillas := program.ancillas:
+        name = "anc" if "anc" not in taken else _unused("anc", 1, taken)[0]
+        quantum += (Register(name, ancillas),)
+    names = _unused("m", outcome + 1 - first_outcome, taken)
+    classical += tuple([Register(name, 1) for name in names])
     return replace(
         original,
         quantum_registers=quantum,
@@ -79,5 +77,6 @@ def as_circuit(program: Program, original: Circuit) -> Circuit:
     )
 
 
-def _unused(stem: str, taken: set[str]) -> Iterator[str]:
-    return (f"{stem}{number}" for number in count() if f"{stem}{number}" not in taken)
+def _unused(stem: str, count: int, taken: set[str]) -> list[str]:
+    names = [f"{stem}{number}" for number in range(count + len(taken))]
+    return [name for name in names if name not in taken][:count]

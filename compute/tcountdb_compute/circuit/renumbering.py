@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from tcountdb_compute.circuit.gates import KEPT, NONE, Gate
+from tcountdb_compute.circuit.gates import KEPT, NONE, Gate, wire_count
 from tcountdb_compute.circuit.program import Program
 
 # A bound for two qubits does not hold with a third to borrow, so a third is not dropped.
@@ -26,8 +26,8 @@ def renumbered(program: Program) -> tuple[list[int], list[tuple[int, ...]], list
 
 def restored(gates: list[Gate], wires: list[int], qubits: int) -> list[Gate]:
     """Back on the old wires, of which there are `qubits`. Ancillas come after them all."""
-    last = max([max(a, b, c) for kind, a, b, c in gates if kind != KEPT] + [0])
-    return _relabelled(gates, wires + list(range(qubits, qubits + last + 1 - len(wires))))
+    ancillas = wire_count(gates) - len(wires)
+    return _relabelled(gates, wires + list(range(qubits, qubits + ancillas)))
 
 
 def _relabelled(gates: list[Gate], labels: list[int]) -> list[Gate]:

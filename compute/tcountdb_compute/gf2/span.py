@@ -11,6 +11,7 @@ class Span:
 
     def __init__(self) -> None:
         self._pivots = 0
+        self._touched = 0  # every position at which a vector has ever been 1
         self._vectors: dict[int, int] = {}
         self._labels: dict[int, int] = {}
 
@@ -39,9 +40,11 @@ class Span:
         label ^= self.label_of(vector)
         pivot = lowest(rest)
         mask = 1 << pivot
-        for other in [key for key, row in self._vectors.items() if row & mask]:
-            self._vectors[other] ^= rest
-            self._labels[other] ^= label
+        if self._touched & mask:
+            for other in [key for key, row in self._vectors.items() if row & mask]:
+                self._vectors[other] ^= rest
+                self._labels[other] ^= label
+        self._touched |= rest
         self._pivots |= mask
         self._vectors[pivot] = rest
         self._labels[pivot] = label

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Final
 
-from tcountdb_compute.circuit.pauli import Pauli, anticommute
+from tcountdb_compute.circuit.pauli import Pauli, anticommute, coordinates_of
 from tcountdb_compute.cp.gadgets import group_runs
 from tcountdb_compute.cp.terms import Term
+from tcountdb_compute.gf2.vectors import ones, weight
 from tcountdb_compute.phase.variables import PathVariables
 
 # Beyond these a single descent outlasts any usual time limit, so the block is cut.
@@ -58,28 +59,50 @@ def commuting_blocks(axes: list[list[Pauli]], start: int, end: int) -> list[Bloc
     Rotations are carried forward until one that anticommutes comes. There the carried ones make a
     set, with all later ones that can come back to join them. The sets overlap.
     """
-    earliest: list[int] = []
-    for index in range(start, end):
-        gap = index
-        while gap > start and not _clash(axes[index], axes[gap - 1]):
-            gap -= 1
-        earliest.append(gap)
+    clashes = _clash_masks(axes[start:end])
+    count = end - start
+    # The rotations that can come back as far as each gap, and no further.
+    released = [0] * (count + 1)
+    for index in range(count):
+        released[(clashes[index] & ((1 << index) - 1)).bit_length()] |= 1 << index
     blocks: list[Block] = []
-    carried: list[int] = []
-    previous: set[int] = set()
-    quiet_until = start
-    for gap in range(start, end + 1):
-        passing = [i for i in carried if gap < end and not _clash(axes[i], axes[gap])]
-        if len(passing) < len(carried) and (gap == end or gap >= quiet_until):
-            able = [later for later in range(gap, end) if earliest[later - start] <= gap]
-            members = carried + [later for later in able if _commutes(later, carried, axes)]
-            if not previous.issuperset(members):
-                previous = set(members)
+    carried = able = previous = quiet_until = 0
+    for gap in range(count + 1):
+        able |= released[gap]
+        passing = carried & ~clashes[gap] if gap < count else 0
+        if passing != carried and (gap == count or gap >= quiet_until):
+            members = carried
+            for later in ones(able >> gap):
+                if not clashes[gap + later] & carried:
+                    members |= 1 << (gap + later)
+            if members & ~previous:
+                previous = members
                 # Large sets that hardly differ would make the work quadratic.
-                quiet_until = gap + (len(members) - _SMALL) // 2
-                blocks.append(_commuting_block(members, gap, axes))
-        carried = [*passing, gap]
+                quiet_until = gap + (weight(members) - _SMALL) // 2
+                chosen = [start + index for index in ones(members)]
+                blocks.append(_commuting_block(chosen, start + gap, axes))
+        carried = passing | (1 << gap)
     return blocks
+
+
+def _clash_masks(axes: list[list[Pauli]]) -> list[int]:
+    """For each rotation, those that it does not commute with."""
+    supports = [[coordinates_of(axis) for axis in own] for own in axes]
+    # The rotations whose first, second or third axis has each coordinate.
+    columns: list[dict[int, int]] = [{} for _place in range(max(map(len, axes), default=0))]
+    for index, own in enumerate(supports):
+        for column, support in zip(columns, own, strict=False):
+            for coordinate in support:
+                column[coordinate] = column.get(coordinate, 0) | (1 << index)
+    masks = [0] * len(axes)
+    for index, own in enumerate(supports):
+        for support in own:
+            for column in columns:
+                odd = 0
+                for coordinate in support:
+                    odd ^= column.get(coordinate ^ 1, 0)
+                masks[index] |= odd
+    return masks
 
 
 def expanded_gates(axes: list[list[Pauli]], wires: int) -> list[Block]:
@@ -112,9 +135,28 @@ def _commutes(index: int, others: list[int], axes: list[list[Pauli]]) -> bool:
 
 
 def _commuting_block(members: list[int], gap: int, axes: list[list[Pauli]]) -> Block:
-    variables = PathVariables()
-    terms = [_term(variables, axes[member]) for member in members]
-    return Block(members, gap, terms, variables.count, 0)
+    """Each axis that the earlier ones do not span is a new variable."""
+    width = max([axis[0].bit_length() for member in members for axis in axes[member]])
+    echelon: dict[int, tuple[int, int]] = {}  # by its highest bit, a vector and its parity
+    terms = [
+        tuple([_parity_in(echelon, x | (z << width)) for x, z, _sign in axes[member]])
+        for member in members
+    ]
+    return Block(members, gap, terms, len(echelon), 0)
+
+
+def _parity_in(echelon: dict[int, tuple[int, int]], vector: int) -> int:
+    parity = 0
+    while vector:
+        lead = vector.bit_length()
+        if lead not in echelon:
+            variable = 1 << len(echelon)
+            echelon[lead] = vector, parity ^ variable
+            return variable
+        row, its_parity = echelon[lead]
+        vector ^= row
+        parity ^= its_parity
+    return parity
 
 
 def compatible(first: Block, second: Block, axes: list[list[Pauli]]) -> bool:

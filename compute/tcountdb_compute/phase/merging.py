@@ -1,7 +1,11 @@
 """Merging T gates that rotate about the same Pauli, across any Clifford gates."""
 
+from typing import Final
+
 from tcountdb_compute.circuit.gates import NONE, Gate, is_clifford, is_t_like, single
 from tcountdb_compute.circuit.pauli import Frame, Pauli, anticommute
+
+_GROUP: Final = 64
 
 
 class Rotations:
@@ -32,6 +36,7 @@ class Merged:
         self.axes: list[int] = []
         self.partners: list[int] = []
         self._paulis: list[Pauli] = []
+        self._reaches: list[Pauli] = []  # the bits that occur in each group of rotations
         result = list(gates)
         frame = Frame(wires)
         positions: list[int] = []
@@ -62,13 +67,19 @@ class Merged:
         self.gates = [gate for gate in result if gate[0] != 0]
 
     def _append(self, pauli: Pauli, wires: int) -> None:
+        x, z, _sign = self._reaches.pop() if len(self._paulis) % _GROUP else (0, 0, 0)
+        self._reaches.append((x | pauli[0], z | pauli[1], 0))
         self._paulis.append(pauli)
         self.axes.append(pauli[0] | (pauli[1] << wires))
         self.partners.append(-1)
 
     def _commutes_back_to(self, earlier: int) -> bool:
         latest = self._paulis[-1]
-        for index in range(len(self._paulis) - 2, earlier, -1):
-            if self.partners[index] < 0 and anticommute(latest, self._paulis[index]):
-                return False
+        for group in range(len(self._reaches) - 1, earlier // _GROUP - 1, -1):
+            x, z, _sign = self._reaches[group]
+            if x & latest[1] or z & latest[0]:
+                last = min(_GROUP * (group + 1), len(self._paulis)) - 1
+                for index in range(last, max(earlier, _GROUP * group - 1), -1):
+                    if self.partners[index] < 0 and anticommute(latest, self._paulis[index]):
+                        return False
         return True

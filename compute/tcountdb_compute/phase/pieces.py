@@ -10,6 +10,15 @@ _MIN_WIDTH: Final = 64
 
 
 def cut_pieces(gates: list[Gate], kept: list[tuple[int, ...]], late: bool) -> list[list[int]]:
+    """The whole pieces, with the large ones cut into windows."""
+    return [window for piece in whole_pieces(gates, kept, late) for window in _split(gates, piece)]
+
+
+def may_be_cut(gates: int, wires: int) -> bool:
+    return gates * max(wires, _MIN_WIDTH) > _MAX_AREA
+
+
+def whole_pieces(gates: list[Gate], kept: list[tuple[int, ...]], late: bool) -> list[list[int]]:
     """The positions of each piece's gates. A kept instruction is a piece of its own.
 
     A gate goes in the earliest piece that its wires allow, or with `late` in the latest. The order
@@ -33,7 +42,7 @@ def cut_pieces(gates: list[Gate], kept: list[tuple[int, ...]], late: bool) -> li
     result: list[list[int]] = []
     for level in sorted(pieces, reverse=late):
         positions = sorted(pieces[level])
-        result += [[position] for position in positions] if level & 1 else _split(gates, positions)
+        result += [[position] for position in positions] if level & 1 else [positions]
     return result
 
 
@@ -50,7 +59,7 @@ def _split(gates: list[Gate], positions: list[int]) -> list[list[int]]:
     windows: list[list[int]] = [[]]
     wires: set[int] = set()
     for position in positions:
-        if max(len(wires), _MIN_WIDTH) * len(windows[-1]) > _MAX_AREA:
+        if may_be_cut(len(windows[-1]), len(wires)):
             windows.append([])
             wires.clear()
         _kind, a, b, c = gates[position]

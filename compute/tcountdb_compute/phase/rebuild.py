@@ -6,15 +6,17 @@ circuit goes in at one place, so two-qubit gates are spent only where T gates ar
 
 from dataclasses import dataclass
 
-from tcountdb_compute.circuit.gates import CSDG, Gate, is_clifford, is_t_like, relabel
+from tcountdb_compute.circuit.gates import CSDG, KEPT, Gate, is_clifford, is_t_like, relabel
 from tcountdb_compute.circuit.pauli import Frame, Pauli, multiply
 from tcountdb_compute.cp.terms import Term, mapped, points_of
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import MAX_VARIABLES, Block, compatible
+from tcountdb_compute.phase.folding import folded
 from tcountdb_compute.phase.gadgets import Rebuilt, rebuild_block
 from tcountdb_compute.phase.merging import Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.phase_circuit import POINT_WEIGHTS
+from tcountdb_compute.phase.pieces import whole_pieces
 from tcountdb_compute.phase.plan import Piece, Plan
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
 from tcountdb_compute.verify.proof import Replacement, Step, Substitution
@@ -39,6 +41,17 @@ def rebuild(plan: Plan, decompositions: dict[str, list[Term]]) -> Step:
         else:
             step.output.extend(piece.gates)
         step.order.extend(piece.positions)
+        step.cuts.append((len(step.order), len(step.output)))
+    return step
+
+
+def fold(gates: list[Gate], kept: list[tuple[int, ...]], qubits: int) -> Step:
+    """The circuit with the T gates of equal parities merged, with its proof."""
+    step = Step([], [], [], [])
+    for positions in whole_pieces(gates, kept, False):
+        piece = [gates[position] for position in positions]
+        step.output.extend(piece if piece[0][0] == KEPT else folded(piece, qubits))
+        step.order.extend(positions)
         step.cuts.append((len(step.order), len(step.output)))
     return step
 

@@ -2,7 +2,8 @@
 
 from typing import final
 
-from tcountdb_compute.circuit.pauli import Pauli, anticommute
+from tcountdb_compute.circuit.pauli import Pauli, coordinates_of
+from tcountdb_compute.gf2.vectors import lowest, ones
 
 
 @final
@@ -18,47 +19,51 @@ class PathVariables:
     def __init__(self) -> None:
         self.count = 0
         self.hadamards = 0
-        # In echelon form: generator i alone is 1 at its pivot, a mask over x and then over z.
-        self.generators: list[Pauli] = []
-        self._pivots: list[tuple[int, int]] = []
+        # In echelon form, by the number of the variable that each came with: generator i alone is
+        # 1 at its pivot.
+        self._generators: dict[int, Pauli] = {}
         self._parities: list[int] = []
+        self._pivots: list[int] = []
+        self._owners: dict[int, int] = {}  # of the pivots
+        self._columns: dict[int, int] = {}  # the generators that have each coordinate
+
+    @property
+    def generators(self) -> list[Pauli]:
+        return list(self._generators.values())
 
     def parity_of(self, axis: Pauli) -> int:
-        """Append a rotation. Signs are ignored: they change only Clifford terms."""
-        clashing = self._anticommuting(axis)
+        """Append a rotation, in time linear in the weights. Signs change only Clifford terms."""
+        coordinates = coordinates_of(axis)
+        clashing = 0
+        for coordinate in coordinates:
+            clashing ^= self._columns.get(coordinate ^ 1, 0)
         if clashing:
-            dropped = clashing.pop()
-            for index in clashing:
-                self._add(index, self.generators[dropped], self._parities[dropped])
-            del self.generators[dropped], self._pivots[dropped], self._parities[dropped]
+            dropped = clashing.bit_length() - 1
+            self._add(clashing, self._generators[dropped], self._parities[dropped])
+            del self._generators[dropped], self._owners[self._pivots[dropped]]
             self.hadamards += 1
         x, z, parity = axis[0], axis[1], 0
-        for index, (pivot_x, pivot_z) in enumerate(self._pivots):
-            if x & pivot_x or z & pivot_z:
-                x ^= self.generators[index][0]
-                z ^= self.generators[index][1]
-                parity ^= self._parities[index]
+        for coordinate in coordinates:
+            owner = self._owners.get(coordinate, -1)
+            if owner >= 0:
+                x ^= self._generators[owner][0]
+                z ^= self._generators[owner][1]
+                parity ^= self._parities[owner]
         if not x and not z:
             return parity
-        variable = 1 << self.count
+        variable, pivot = 1 << self.count, 2 * lowest(x) if x else 2 * lowest(z) + 1
+        self._generators[self.count] = (0, 0, 0)
+        self._parities.append(0)
+        self._pivots.append(pivot)
+        self._owners[pivot] = self.count
+        self._add(self._columns.get(pivot, 0) | variable, (x, z, 0), parity ^ variable)
         self.count += 1
-        self._insert((x, z, 0), parity ^ variable)
         return variable
 
-    def _anticommuting(self, axis: Pauli) -> list[int]:
-        return [i for i, generator in enumerate(self.generators) if anticommute(axis, generator)]
-
-    def _add(self, index: int, pauli: Pauli, parity: int) -> None:
-        x, z, _sign = self.generators[index]
-        self.generators[index] = (x ^ pauli[0], z ^ pauli[1], 0)
-        self._parities[index] ^= parity
-
-    def _insert(self, generator: Pauli, parity: int) -> None:
-        x, z, _sign = generator
-        pivot_x, pivot_z = x & -x, 0 if x else z & -z
-        for index, other in enumerate(self.generators):
-            if other[0] & pivot_x or other[1] & pivot_z:
-                self._add(index, generator, parity)
-        self.generators.append(generator)
-        self._pivots.append((pivot_x, pivot_z))
-        self._parities.append(parity)
+    def _add(self, chosen: int, pauli: Pauli, parity: int) -> None:
+        for index in ones(chosen):
+            x, z, _sign = self._generators[index]
+            self._generators[index] = (x ^ pauli[0], z ^ pauli[1], 0)
+            self._parities[index] ^= parity
+        for coordinate in coordinates_of(pauli):
+            self._columns[coordinate] = self._columns.get(coordinate, 0) ^ chosen

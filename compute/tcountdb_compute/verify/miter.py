@@ -1,11 +1,13 @@
 """Proving that a Clifford+T circuit is a phase times the identity, by cancelling its T gates."""
 
-from typing import final
+from typing import Final, final
 
 from tcountdb_compute.circuit.gates import CX, CZ, Gate, H, X, is_t_like
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.gf2.vectors import weight
 from tcountdb_compute.verify.stabilizer import StabilizerState
+
+_RUN: Final = 32
 
 
 def phase_of_identity(gates: list[Gate], wires: int) -> int:
@@ -37,6 +39,7 @@ class _Miter:
         self._axes: list[int] = []  # 0 once cancelled
         self._kinds: list[int] = []
         self._signs: list[int] = []
+        self._unions: list[int] = []  # for each run of places, all bits that an axis there has had
         self._places: dict[int, list[int]] = {}
 
     def clifford(self, kind: int, a: int, b: int) -> None:
@@ -67,6 +70,9 @@ class _Miter:
         axis, sign = self._paulis[self._wires + wire], self._powers[self._wires + wire]
         places = self._places.setdefault(axis, [])
         if not places or self._is_blocked(axis, places[-1]):
+            if len(self._axes) == _RUN * len(self._unions):
+                self._unions.append(0)
+            self._unions[len(self._axes) // _RUN] |= axis
             places.append(len(self._axes))
             self._axes.append(axis)
             self._kinds.append(kind)
@@ -85,9 +91,14 @@ class _Miter:
 
     def _is_blocked(self, axis: int, place: int) -> bool:
         swapped = (axis >> self._wires) | ((axis & ((1 << self._wires) - 1)) << self._wires)
-        for later in range(place + 1, len(self._axes)):
-            if weight(swapped & self._axes[later]) & 1:
+        later = place + 1
+        while later < len(self._axes):
+            if later % _RUN == 0 and not swapped & self._unions[later // _RUN]:
+                later += _RUN
+            elif weight(swapped & self._axes[later]) & 1:
                 return True
+            else:
+                later += 1
         return False
 
     def final_phase(self) -> int:

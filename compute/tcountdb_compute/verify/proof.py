@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 
 from tcountdb_compute.circuit.gates import Gate
 from tcountdb_compute.errors import CheckError
+from tcountdb_compute.verify.gate_lists import as_array
 
 # Recorded with every stored proof.
-CHECKER_VERSION: Final = 1
+CHECKER_VERSION: Final = 2
 
 
 @dataclass(frozen=True)
@@ -78,14 +79,14 @@ class CircuitProof:
         arrays: dict[str, object] = {
             "sizes": [self.qubits, len(self.steps)],
             "kept": _flatten(self.kept),
-            "input": self.input,
+            "input": as_array(self.input),
         }
         for index, step in enumerate(self.steps):
             parts = step.replacements
             sums = [s for part in parts for s in part.substitutions]
             arrays[f"order{index}"] = step.order
             arrays[f"cuts{index}"] = step.cuts
-            arrays[f"output{index}"] = step.output
+            arrays[f"output{index}"] = as_array(step.output)
             arrays[f"blocks{index}"] = [
                 (part.start, part.end, len(part.reference), len(part.substitutions))
                 for part in parts
@@ -94,9 +95,12 @@ class CircuitProof:
             arrays[f"substitutions{index}"] = _flatten(
                 [numbers for s in sums for numbers in (s.wires, s.hadamards, s.outcomes)]
             )
-        packed = {name: np.array(values, dtype="<i4") for name, values in arrays.items()}
         buffer = io.BytesIO()
-        np.savez_compressed(buffer, allow_pickle=False, **packed)
+        # NumPy's own level of compression takes longer than the check.
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.save(member, np.asarray(values, dtype="<i4"))
         return buffer.getvalue()
 
 

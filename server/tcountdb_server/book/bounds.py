@@ -10,7 +10,7 @@ from tcountdb_server.book.starter import starter_bounds
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import records
 from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.workers import Workers, result_of
+from tcountdb_server.workers import Workers
 from tcountdb_storage import decompositions as stored
 
 
@@ -27,7 +27,7 @@ def shorter_than(
         future = workers.submit(
             records.shorter, target.dimension, target.entries, count, conflicts, leash
         )
-        return result_of(call.wait_for_any([future], leash))
+        return call.wait_for_any([future], leash).result()
 
 
 def prove(

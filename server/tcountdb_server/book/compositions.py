@@ -13,7 +13,6 @@ from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import Found, Standing, fetch, store
 from tcountdb_server.calls import Backend
 from tcountdb_server.tasks import records
-from tcountdb_server.workers import result_of
 from tcountdb_storage.decompositions import stored_algebras
 
 _VARIANTS: Final = 4
@@ -79,5 +78,7 @@ def _follow(backend: Backend, improved: set[Algebra], model: CostModel) -> None:
 def _composed(backend: Backend, composer: Composer, plan: Plan) -> Found:
     tries, seeds = _JOIN_TRIES // len(plan.pieces), range(backend.workers.count)
     futures = [backend.workers.submit(records.compose, composer, plan, tries, s) for s in seeds]
-    seed, claim = min(enumerate(map(result_of, futures)), key=lambda each: each[1].cost)
+    seed, claim = min(
+        enumerate(future.result() for future in futures), key=lambda each: each[1].cost
+    )
     return Found(claim, Method.COMPOSE, str(seed))

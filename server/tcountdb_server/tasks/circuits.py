@@ -14,8 +14,9 @@ from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.phase.pairs import group_by_pairs, improvable
+from tcountdb_compute.phase.pieces import may_be_cut
 from tcountdb_compute.phase.plan import Order, Plan, plan_round, whole_targets
-from tcountdb_compute.phase.rebuild import rebuild
+from tcountdb_compute.phase.rebuild import fold, rebuild
 from tcountdb_compute.verify.circuits import CircuitClaim, check_claim, establish, input_hash
 from tcountdb_compute.verify.proof import CircuitProof, Step, read_proof
 from tcountdb_compute.waring.target import Target
@@ -30,14 +31,21 @@ class Draft:
     kept: list[tuple[int, ...]]
     qubits: int
     census: tuple[int, int, int]  # of T, CS and CCZ gates
+    length: int
 
     @property
     def is_one_run(self) -> bool:
         """Whether exact synthesis can take the circuit whole."""
         return 0 < self.qubits <= 2 and not self.kept
 
+    @property
+    def is_large(self) -> bool:
+        """Whether rotations can be merged only window by window."""
+        return may_be_cut(self.length, self.qubits)
+
     def after(self, step: Step) -> tuple["Draft", Parcel[Step]]:
-        return replace(self, gates=Parcel(step.output), census=census(step.output)), Parcel(step)
+        gates = step.output
+        return Draft(Parcel(gates), self.kept, self.qubits, census(gates), len(gates)), Parcel(step)
 
 
 @dataclass(frozen=True)
@@ -102,7 +110,7 @@ def read(content: bytes, limits: Limits) -> Source:
         file.format,
         warnings,
         conditional_census(program.kept),
-        Draft(Parcel(gates), kept, len(wires), census(gates)),
+        Draft(Parcel(gates), kept, len(wires), census(gates), len(gates)),
         Parcel((file.circuit, program, wires)),
     )
 
@@ -110,6 +118,10 @@ def read(content: bytes, limits: Limits) -> Source:
 def tensors_of(content: bytes, model: CostModel, limits: Limits) -> list[Target]:
     draft = read(content, limits).draft
     return whole_targets(draft.gates.open(), draft.kept, model)
+
+
+def fold_phases(draft: Draft) -> tuple[Draft, Parcel[Step]]:
+    return draft.after(fold(draft.gates.open(), draft.kept, draft.qubits))
 
 
 def plan(draft: Draft, model: CostModel, ancillas: int, order: Order) -> Round:

@@ -12,7 +12,6 @@ from tcountdb_server import library_store
 from tcountdb_server.calls import Backend, Call, Progress
 from tcountdb_server.tasks import library
 from tcountdb_server.tasks.leash import Leash, leashed
-from tcountdb_server.workers import result_of
 from tcountdb_storage.library import add_extension, finished_extensions
 
 _FEWEST_QUBITS: Final = 3
@@ -75,7 +74,7 @@ class _Growth:
                 return False
             known = {each for each in self.entries if each.qubits == qubits}
             tasks = [workers.submit(library.extend, *each, known, self.leash) for each in batch]
-            results = [result_of(self.call.wait_for_any([task], self.leash)) for task in tasks]
+            results = [self.call.wait_for_any([task], self.leash).result() for task in tasks]
             for extension, (found, is_all) in zip(batch, results, strict=True):
                 self._keep(found, qubits, extension if is_all else None)
             if not all(is_all for _, is_all in results):
@@ -92,7 +91,7 @@ class _Growth:
                 for f in source.sample(unproved, min(workers.count, len(unproved)))
             ]
             for task in tasks:
-                self._keep(result_of(task), qubits)
+                self._keep(task.result(), qubits)
 
     def _is_over(self) -> bool:
         return self.call.interrupted or self.leash.stops()

@@ -12,7 +12,6 @@ from tcountdb_server.calls import Backend, Call, Progress
 from tcountdb_server.tasks import oracles
 from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.tasks.library import Entries
-from tcountdb_server.workers import result_of
 from tcountdb_storage.oracles import Mapping, StoredOracle, add_mapping, add_oracle, is_covered
 from tcountdb_storage.proofs import add_proofs
 
@@ -76,7 +75,7 @@ def _compute(
         task = backend.workers_for(call, seconds).submit(
             oracles.make, source.netlist, entries, wanted.cuts, wanted.is_clean, leash
         )
-        made = result_of(call.wait_for_any([task], leash))
+        made = call.wait_for_any([task], leash).result()
     row = oracle_store.describe(made.checked, made.and_count)
     if (row.netlist_hash, row.is_clean) != (source.hash, wanted.is_clean):
         raise CheckError("the oracle is not the one that was asked for")

@@ -13,7 +13,6 @@ from tcountdb_server.calls import Backend, Call
 from tcountdb_server.tasks import unitaries
 from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.word_finder import SynthOptions, WordFinder
-from tcountdb_server.workers import result_of
 
 
 @dataclass(slots=True)
@@ -71,7 +70,7 @@ def synth_from_root(
         future = backend.workers_for(call, options.seconds).submit(
             unitaries.between, *images, leash
         )
-        meeting = result_of(call.wait_for_any([future], leash))
+        meeting = call.wait_for_any([future], leash).result()
     if meeting.word is None:
         quotient = of_gates(inverse(root_gates) + target_gates, 2, 0.0)
         word = finder.find(quotient, quick)[0].word

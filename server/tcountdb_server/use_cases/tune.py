@@ -26,7 +26,6 @@ from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import tensors
 from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.tasks.policies import try_policy
-from tcountdb_server.workers import result_of
 from tcountdb_storage.stocks import StoredPolicy, add_policy
 
 _STAGES: Final = 3
@@ -151,7 +150,7 @@ class _Tuner:
                 workers.submit(try_policy, policy, size, prefix[-1], seed, self._work, leash)
                 for policy, seed in zip(policies, seeds, strict=True)
             ]
-            runs = [result_of(self._call.wait_for_any([future], leash)) for future in futures]
+            runs = [self._call.wait_for_any([future], leash).result() for future in futures]
         for run in runs:
             if len(run.path[-1]) < len(self.path[-1]):
                 self.path = prefix[:-1] + run.path
