@@ -65,7 +65,7 @@ def work_a_second(name: str, cost: str, workers: int) -> float:
 
 def second_worker() -> None:
     print_header("Search", "One worker", "Two", "Ratio")
-    for name, cost in ("gf2^8_mult", "t"), ("gf2^12_mult", "t"), ("gf2^10_mult", "toffoli"):
+    for name, cost in ("gf2^8_mult", "t"), ("gf2^12_mult", "t"), ("gf2^12_mult", "toffoli"):
         one, two = (work_a_second(name, cost, workers) for workers in (1, 2))
         print_row(f"{name}, {cost}", f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}")
 

@@ -1,8 +1,10 @@
 """Optimising a circuit in rounds of planning, decomposing and rebuilding."""
 
 import itertools
+import math
 import time
 from dataclasses import dataclass
+from typing import Final
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.phase.plan import Order
@@ -12,6 +14,9 @@ from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import circuits, pairs
 from tcountdb_server.tasks.parcel import Parcel
 from tcountdb_server.word_finder import SynthOptions, WordFinder
+
+_LEAST_SECONDS_TO_REBUILD: Final = 1.0
+_SHARE_TO_REBUILD: Final = 0.55  # the rest is for the check
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Rounds:
     and at once if the budget covers every Hadamard.
 
     The clock starts once the first round is planned, which the quick pass must do too. Rebuilding
-    and checking a round take about as long as planning it, so that much is kept back.
+    and checking a round take a few times as long as planning it, so that much is kept back.
     """
 
     def __init__(
@@ -72,7 +77,7 @@ class Rounds:
         first = self._plan(ancillas, Order.GIVEN)
         left = min(seconds, self._deadline + self._preparing_seconds - time.time())
         deadline = self._deadline = time.time() + self._call.search_seconds(left)
-        deadline -= min(self._planning_seconds, seconds / 2)
+        deadline -= min(3 * self._planning_seconds, 0.6 * seconds)
         is_hurried = not self._has_time_for_a_round(deadline)
         if first.is_whole or (is_hurried and self._model is CostModel.T):
             self._finish(first, deadline - time.time())
@@ -172,8 +177,17 @@ class Rounds:
             )
         if planned.cost == self._cost and not any(savings()):
             return False
-        best = {key: solver.best[key] for key in planned.targets}
-        self._draft, step = self._workers.run(circuits.apply, self._draft, planned.plan, best)
+        costs = planned.block_costs
+        best = {key: solver.best[key] for key in costs if solver.cost(key) < max(costs[key])}
+        # What is left out for lack of time is stored, and serves a request that offers more.
+        allowed = max(_LEAST_SECONDS_TO_REBUILD, _SHARE_TO_REBUILD * (self._deadline - time.time()))
+        self._draft, step = self._workers.run(
+            circuits.apply,
+            self._draft,
+            planned.plan,
+            best,
+            allowed if solver.searched else math.inf,
+        )
         self._steps.append(step)
         self._call.report(Progress("rebuilding", self._cost + self._fixed, self._bounds[0]))
         return True

@@ -254,6 +254,8 @@ class Solver:
                 finished.append(key)
             else:
                 lanes[key] = advanced
+                for lane in advanced:
+                    lane.keeps_company = len(keys) == 1 and lane.finished
         return finished
 
 

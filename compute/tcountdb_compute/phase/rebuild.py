@@ -4,6 +4,9 @@ The Clifford gates of the input stay where they are. A block's T gates are taken
 circuit goes in at one place, so two-qubit gates are spent only where T gates are saved.
 """
 
+import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tcountdb_compute.circuit.gates import CSDG, KEPT, Gate, is_clifford, is_t_like, relabel
@@ -32,12 +35,15 @@ class _Change:
     new: list[Term]
 
 
-def rebuild(plan: Plan, decompositions: dict[str, list[Term]]) -> Step:
-    """The round's circuit with its proof, given the best known terms of some targets."""
+def rebuild(plan: Plan, decompositions: dict[str, list[Term]], deadline: float = math.inf) -> Step:
+    """The round's circuit with its proof, given the best known terms of some targets.
+
+    No block is replaced after the deadline.
+    """
     step = Step([], [], [], [])
     for piece in plan.pieces:
         if piece.wires:
-            _PieceBuilder(piece, plan, step).build(decompositions)
+            _PieceBuilder(piece, plan, step).build(decompositions, deadline)
         else:
             step.output.extend(piece.gates)
         step.order.extend(piece.positions)
@@ -67,36 +73,55 @@ class _PieceBuilder:
                 {len(piece.wires) + i: plan.qubits + i for i in range(MAX_VARIABLES)}
             )
 
-    def build(self, decompositions: dict[str, list[Term]]) -> None:
-        gates, wires = self.piece.gates, len(self.piece.wires)
-        rotations = Rotations(gates if self.piece.candidates else [], wires)
-        changes = self._choose(rotations, decompositions)
-        if not changes:
+    def build(self, decompositions: dict[str, list[Term]], deadline: float) -> None:
+        gates = self.piece.gates
+        is_open = any(candidate.target in decompositions for candidate in self.piece.candidates)
+        rotations = Rotations(gates if is_open else [], len(self.piece.wires))
+        due: dict[int, Rebuilt] = {}
+        removed: set[int] = set()
+        for position, change, frame in self._in_place(
+            rotations, self._choose(rotations, decompositions)
+        ):
+            if time.time() > deadline:
+                break
+            due[position] = self._rebuilt(rotations, change, frame)
+            removed.update(rotations.positions[member] for member in change.members)
+        if not due:
             self.step.output.extend(relabel(self.piece.otherwise, self.labels))
             return
-        positions = [*rotations.positions, rotations.positions[-1] + 1]
-        due = {positions[change.gap]: change for change in changes}
-        removed = {positions[member] for change in changes for member in change.members}
-        frame = Frame(wires)
         run: list[Gate] = []
         for position in range(len(gates) + 1):
             if position in due:
-                change = due[position]
-                axes: list[Pauli] = []
-                kinds: list[int] = []
-                for member in change.members:
-                    axes += _products([frame.present(axis) for axis in rotations.axes[member]])
-                    kinds += _kinds(gates[positions[member]][0], len(axes) - len(kinds))
-                old = [point for term in change.old for point in points_of(term)]
-                rebuilt = rebuild_block(axes, kinds, old, change.new, wires)
-                self._emit(run + rebuilt.before)
-                self._emit_block(rebuilt)
-                run = list(rebuilt.after)
+                self._emit(run + due[position].before)
+                self._emit_block(due[position])
+                run = list(due[position].after)
             if position < len(gates) and position not in removed:
                 run.append(gates[position])
-                if is_clifford(gates[position][0]):
-                    frame.apply(gates[position])
         self._emit(run)
+
+    def _in_place(
+        self, rotations: Rotations, changes: list[_Change]
+    ) -> Iterator[tuple[int, _Change, Frame]]:
+        """In order, each change with the position at which it goes in, and the frame there."""
+        positions = rotations.positions
+        frame, reached = Frame(len(self.piece.wires) if changes else 0), 0
+        for change in sorted(changes, key=lambda change: change.gap):
+            position = positions[change.gap] if change.gap < len(positions) else positions[-1] + 1
+            for gate in self.piece.gates[reached:position]:
+                if is_clifford(gate[0]):
+                    frame.apply(gate)
+            reached = position
+            yield position, change, frame
+
+    def _rebuilt(self, rotations: Rotations, change: _Change, frame: Frame) -> Rebuilt:
+        axes: list[Pauli] = []
+        kinds: list[int] = []
+        for member in change.members:
+            axes += _products([frame.present(axis) for axis in rotations.axes[member]])
+            kind = self.piece.gates[rotations.positions[member]][0]
+            kinds += _kinds(kind, len(axes) - len(kinds))
+        old = [point for term in change.old for point in points_of(term)]
+        return rebuild_block(axes, kinds, old, change.new, len(self.piece.wires))
 
     def _choose(self, rotations: Rotations, decompositions: dict[str, list[Term]]) -> list[_Change]:
         """Take blocks in order of their savings, as far as they leave each other alone."""

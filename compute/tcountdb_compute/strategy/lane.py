@@ -51,6 +51,7 @@ class Lane:
     seconds: float
     stock: Stock = field(default_factory=Stock)
     gathers: bool = False  # whether to keep a pool for later searches
+    keeps_company: bool = False  # whether to go on though stalled, as the worker would only wait
     finder: Method | None = None
     _pool: list[list[Term]] = field(default_factory=list)
     _idle_work: int = 0
@@ -71,13 +72,19 @@ class Lane:
         longest = 1.0 if self.target.model is CostModel.T else 0.4
         share = min(1.0, min((size / 80) ** 3, longest) * max(1.0, self.seconds / 10))
         stalled = self._idle_work > max(share * self.seconds * _WORK_PER_SECOND, 2000 * size**2)
-        return self.cost <= self.target.lower_bound or stalled or not self._seats
+        return stalled or self._is_spent
+
+    @property
+    def _is_spent(self) -> bool:
+        return self.cost <= self.target.lower_bound or not self._seats
 
     def advance(self, work: int, deadline: float) -> int:
         """Search for about this much work, but not past a time of day. Returns the work done."""
         random = Random(self.seed)
         done = 0
-        while not self.finished and done < work and time.time() < deadline:
+        while done < work and time.time() < deadline:
+            if self._is_spent if self.keeps_company else self.finished:
+                break
             seat = min(self._seats, key=lambda seat: seat.spent)
             turn = Turn(self.target, self.best, random, min(work - done, _LONGEST_TURN), deadline)
             result = seat.engine.take(turn)

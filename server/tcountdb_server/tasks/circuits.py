@@ -1,5 +1,7 @@
 """The stages of optimising a circuit: read, plan and rebuild in rounds, check and write."""
 
+import math
+import time
 from dataclasses import dataclass, replace
 
 from tcountdb_compute.circuit.gates import Gate, census, two_qubit_count
@@ -140,9 +142,12 @@ def plan(draft: Draft, model: CostModel, ancillas: int, order: Order) -> Round:
 
 
 def apply(
-    draft: Draft, planned: Parcel[Plan], decompositions: dict[str, list[Term]]
+    draft: Draft,
+    planned: Parcel[Plan],
+    decompositions: dict[str, list[Term]],
+    seconds: float = math.inf,
 ) -> tuple[Draft, Parcel[Step]]:
-    return draft.after(rebuild(planned.open(), decompositions))
+    return draft.after(rebuild(planned.open(), decompositions, time.time() + seconds))
 
 
 def check(start: Draft, steps: list[Parcel[Step]]) -> Checked:
