@@ -20,7 +20,7 @@ class Panel:
 
 
 def plot(panels: list[Panel]) -> str:
-    width, height = _COLUMNS * _WIDTH, math.ceil(len(panels) / _COLUMNS) * _HEIGHT
+    width, height = _COLUMNS * _WIDTH + 10, math.ceil(len(panels) / _COLUMNS) * _HEIGHT
     groups = [
         f'<g transform="translate({n % _COLUMNS * _WIDTH} {n // _COLUMNS * _HEIGHT})">'
         f"{_panel(panel)}</g>"
@@ -70,12 +70,5 @@ def _panel(panel: Panel) -> str:
             'stroke-width="2"/>',
             f'<circle cx="{peer_x}" cy="{peer_y}" r="4" fill="#d55e00"/>',
             text(peer_x, peer_y - 8, panel.peer_name, "middle", "#d55e00"),
-            text(
-                x(start.seconds) + 5,
-                y(start.cost) - 4 + 16 * (start.cost >= most),
-                "tcountdb",
-                "start",
-                "#0072b2",
-            ),
         ]
     )

@@ -11,7 +11,7 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term, mapped
 from tcountdb_compute.records.forms import Form
 from tcountdb_compute.strategy.engine import Method
-from tcountdb_compute.strategy.lane import Lane, advance_all
+from tcountdb_compute.strategy.lane import Lane
 from tcountdb_compute.strategy.stock import Stock, merged
 from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
 from tcountdb_compute.waring.target import Target
@@ -21,15 +21,11 @@ from tcountdb_server.book.recall import Recalled, recall
 from tcountdb_server.book.stocks import save_stock, stocks_for
 from tcountdb_server.book.store import Found
 from tcountdb_server.calls import Backend, Call, Options
+from tcountdb_server.generations import Generations
 from tcountdb_server.tasks import records, tensors
 from tcountdb_server.workers import Workers
 from tcountdb_storage.searches import Search, add_searches
 
-# A generation is one task for each worker. They start short, so that a bound met at once is
-# answered at once, and grow to some 0.3 s, which is how long a cancellation can wait.
-_FIRST_WORK: Final = 10_000_000
-_MOST_WORK: Final = 160_000_000
-_WORK_PER_LANE: Final = 1_000_000
 _SECONDS_BETWEEN_SAVES: Final = 5.0
 # An earlier search this close to the time on offer is not repeated.
 _NEARLY: Final = 0.8
@@ -135,12 +131,13 @@ class Solver:
         deadline = started + seconds
         lanes = self._lanes(keys, share)
         effort: dict[str, float] = {}
-        work = _FIRST_WORK
+        generations = Generations(self._searchers, self._call, deadline)
         try:
-            while lanes and time.time() < deadline and not self._call.interrupted:
-                for key in self._generation(lanes, work, deadline):
+            while lanes and not self._call.interrupted:
+                if time.time() >= deadline and not generations.has_begun_another:
+                    break
+                for key in self._merge(lanes, generations.advance(lanes)):
                     effort[key] = share
-                work = min(2 * work, _MOST_WORK)
                 on_progress()
                 if time.time() - saved > _SECONDS_BETWEEN_SAVES:
                     self.save([*effort, *lanes], time.time() - started, {})
@@ -230,15 +227,10 @@ class Solver:
             ]
         return lanes
 
-    def _generation(self, lanes: dict[str, list[Lane]], work: int, deadline: float) -> list[str]:
-        """Advance the targets at the head of the queue, and return those that are finished."""
-        keys = list(lanes)[: work // _WORK_PER_LANE]
-        futures = [
-            self._searchers.submit(advance_all, list(own), work, deadline)
-            for own in zip(*(lanes[key] for key in keys), strict=True)
-        ]
+    def _merge(self, lanes: dict[str, list[Lane]], generation: dict[str, list[Lane]]) -> list[str]:
+        """Put the advanced targets at the end of the queue, and return those that are finished."""
         finished: list[str] = []
-        for key, *advanced in zip(keys, *map(self._call.result, futures), strict=True):
+        for key, advanced in generation.items():
             leader = min(advanced, key=lambda lane: lane.cost)
             if leader.cost < self.cost(key):
                 is_own = leader.target.hash == key
@@ -255,7 +247,7 @@ class Solver:
             else:
                 lanes[key] = advanced
                 for lane in advanced:
-                    lane.keeps_company = len(keys) == 1 and lane.finished
+                    lane.keeps_company = len(generation) == 1 and lane.finished
         return finished
 
 
