@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import duckdb
+import numpy as np
 
 from tcountdb import Client
 from tcountdb_migrations import known_revisions
@@ -29,7 +30,10 @@ def fill(client: Client) -> None:
     client.map(EXAMPLES / "comparator_4.v")
     client.grow_library(4, time=1)
     client.grow_records("gf2^3_mult", time=1, credit="format sample")
-    client.tune("gf2^3_mult", time=2)
+    client.tune("gf2^3_mult", time=2, evolve=True)
+    client.decompose(
+        np.ones((1, 1), np.uint8), layout="rows", method="learned", fresh=True, time=60
+    )
 
 
 def main() -> None:

@@ -37,6 +37,7 @@ def install(group: str) -> None:
     for extra in EXTRAS:
         wanted += project["project"]["optional-dependencies"][extra]
     if group == "develop":
+        wanted += project["project"]["optional-dependencies"]["learn"]
         wanted += project["dependency-groups"]["develop"]
     pins = ROOT / "constraints.txt"
     digest = hashlib.sha256(repr((wanted, pins.read_text())).encode()).hexdigest()

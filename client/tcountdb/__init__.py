@@ -14,6 +14,7 @@ from tcountdb.errors import (
     UnavailableError,
 )
 from tcountdb.results import (
+    ArchivedTuner,
     Best,
     BitMatrix,
     CircuitResult,
@@ -42,6 +43,7 @@ from tcountdb_proto import __version__
 
 __all__ = [
     "AccessError",
+    "ArchivedTuner",
     "Best",
     "BitMatrix",
     "BusyError",

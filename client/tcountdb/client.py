@@ -339,12 +339,23 @@ class Client:
         *,
         time: float | None = None,
         seed: int = 0,
+        evolve: bool = False,
+        model_url: str | None = None,
+        model: str | None = None,
+        model_key: str | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.Tuned:
-        """Search for the VarTODD policy that suits a record, and store it for later searches."""
+        """Search for the VarTODD policy that suits a record, and store it for later searches.
+
+        With `evolve` the tuner itself is evolved, and a language model at an OpenAI-compatible URL
+        may propose the changes. Its key defaults to TCOUNTDB_MODEL_KEY.
+        """
         request = pb.TuneRequest(
-            name=messages.text(name), seconds=time, seed=messages.checked_seed(seed)
+            name=messages.text(name), seconds=time, seed=messages.checked_seed(seed), evolve=evolve
         )
+        if model_url or model:
+            request.model.url, request.model.name = messages.text(model_url), messages.text(model)
+            request.model.key = messages.text(model_key or os.environ.get("TCOUNTDB_MODEL_KEY"))
         response = self._connection.call_once(
             lambda stub: follow(stub.Tune(request), messages.progress_from, on_progress)
         )

@@ -77,6 +77,9 @@ def tuned_from(message: pb.TunedPolicy) -> results.Tuned:
         message.fitness,
         message.fitness_before,
         message.t_count,
+        tuple(results.ArchivedTuner(t.id, t.origin, t.fitness, t.tuner) for t in message.lineage),
+        message.archived,
+        tuple(message.rejected_replies),
     )
 
 

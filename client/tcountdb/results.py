@@ -219,10 +219,21 @@ class Export:
 
 
 @dataclass(frozen=True)
+class ArchivedTuner:
+    """`tuner` is JSON. `origin` is "seed", "mutation" or "model"."""
+
+    id: str
+    origin: str
+    fitness: float
+    tuner: str
+
+
+@dataclass(frozen=True)
 class Tuned:
     """`policy` is the JSON of the one now in use: the tuned one if it was `stored`.
 
-    The fitnesses are means over `comparisons` runs each; lower is better.
+    The fitnesses are means over `comparisons` runs each; lower is better. After evolving, `lineage`
+    leads from the first tuner to the fittest of the `archived` ones.
     """
 
     target: str
@@ -233,6 +244,9 @@ class Tuned:
     fitness: float
     fitness_before: float
     t_count: int
+    lineage: tuple[ArchivedTuner, ...] = ()
+    archived: int = 0
+    rejected_replies: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

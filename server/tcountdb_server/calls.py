@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 from typing import Final, TypeVar
@@ -54,7 +54,7 @@ class StoppingError(Exception):
 
 @dataclass(frozen=True)
 class Backend:
-    """`workers` take short tasks. `clusters` are those that a remote caller may name."""
+    """`workers` take short tasks. `allowed` has the addresses that any writer may name, by kind."""
 
     database: Database
     workers: Workers
@@ -62,7 +62,12 @@ class Backend:
     limits: Limits
     table: TableIndex
     uses_starter: bool
-    clusters: frozenset[str]
+    allowed: Mapping[str, list[str]]
+
+    def require_allowed(self, call: "Call", kind: str, address: str) -> None:
+        """Only the data folder's owner can make the server connect to any address."""
+        if call.role is not Role.OWNER and address not in self.allowed[kind]:
+            raise ForbiddenError(f"the server was not started with --allow-{kind} {address}")
 
     def workers_for(self, call: "Call", seconds: float) -> Workers:
         """For a search of this long, which takes a place in the queue unless it is none at all."""
@@ -88,6 +93,8 @@ class Options:
     @property
     def covering_methods(self) -> set[str]:
         """The methods whose earlier searches make one by this method needless."""
+        if self.method is Method.LEARNED:
+            return set()  # each run trains the network further
         return {self.method.value, Method.AUTO.value} if self.policy == Policy() else set()
 
 
@@ -141,9 +148,13 @@ class Call:
                 leash.pull(0)
         return done.pop()
 
-    def result(self, future: Future[Result]) -> Result:
+    def result(self, future: Future[Result], leash: Leash | None = None) -> Result:
         """Of a task that may never run, as on a cluster that has lost all its workers."""
-        while not future.done() and not wait([future], _PATIENCE_SECONDS).done:
+        while not (future.done() or self.interrupted):
+            wait([future], 0.1)
+        if leash and self.interrupted:
+            leash.pull(0)
+        if not future.done() and not wait([future], _PATIENCE_SECONDS).done:
             self.require_uninterrupted()
         return future.result()
 

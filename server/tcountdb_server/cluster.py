@@ -7,8 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Final
 
 from tcountdb_proto import __version__
-from tcountdb_server.calls import Backend, Call, ForbiddenError, MissingExtraError
-from tcountdb_server.settings import Role
+from tcountdb_server.calls import Backend, Call, MissingExtraError
 from tcountdb_server.tasks.probe import describe_worker
 from tcountdb_server.workers import WorkerError, Workers
 
@@ -26,8 +25,7 @@ def cluster_at(backend: Backend, call: Call, address: str) -> Iterator[Workers |
         yield None
         return
     # Dask unpickles what a scheduler sends, so naming one is as good as running code here.
-    if call.role is not Role.OWNER and address not in backend.clusters:
-        raise ForbiddenError(f"the server was not started with --allow-cluster {address}")
+    backend.require_allowed(call, "cluster", address)
     if find_spec("distributed") is None:
         raise MissingExtraError("a cluster", "cluster")
     from concurrent.futures import CancelledError

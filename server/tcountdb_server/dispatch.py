@@ -26,6 +26,7 @@ from tcountdb_server.calls import (
     RefusedError,
     StoppingError,
 )
+from tcountdb_server.language_model import ModelError
 from tcountdb_server.search_queue import BusyError, SearchQueue
 from tcountdb_server.telemetry import Telemetry
 from tcountdb_server.workers import WorkerError
@@ -46,6 +47,7 @@ _CODES: Final = (
     (CheckError, grpc.StatusCode.INTERNAL),
     (StorageError, grpc.StatusCode.INTERNAL),
     (WorkerError, grpc.StatusCode.INTERNAL),
+    (ModelError, grpc.StatusCode.INTERNAL),
     (OSError, grpc.StatusCode.INTERNAL),
 )
 _LONGEST_MESSAGE: Final = 500  # a status travels in headers, which are small

@@ -10,11 +10,12 @@ from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.formats.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
+from tcountdb_compute.learned import has_jax
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.strategy.engine import METHODS, Method
 from tcountdb_compute.waring.policy import Policy, read_policy
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_server.calls import Counts, Options
+from tcountdb_server.calls import Counts, MissingExtraError, Options
 from tcountdb_server.use_cases.decompose import Decomposed
 from tcountdb_server.use_cases.optimize import Optimized
 from tcountdb_storage.decompositions import RANK, SAT
@@ -41,6 +42,8 @@ def options_from(search: pb.SearchOptions, limits: Limits) -> Options:
             f"unknown method '{search.method}'; for the cost '{model}' the methods are {names}"
         )
     method, policy = Method(search.method or Method.AUTO), Policy()
+    if method is Method.LEARNED and not has_jax():
+        raise MissingExtraError("the method learned", "learn")
     if search.HasField("policy"):
         if model is not CostModel.T or method not in (Method.AUTO, Method.VARTODD):
             raise InputError("a policy is for the cost 't' and the methods auto and vartodd")

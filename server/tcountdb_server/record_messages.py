@@ -11,6 +11,7 @@ from tcountdb_server import messages
 from tcountdb_server.book.listing import Record
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.cluster import cluster_at
+from tcountdb_server.language_model import LanguageModel
 from tcountdb_server.use_cases import best
 from tcountdb_server.use_cases.export import export
 from tcountdb_server.use_cases.generate import generate
@@ -92,8 +93,14 @@ def answer_grow(backend: Backend, request: pb.GrowRecordsRequest, call: Call) ->
 
 def answer_tune(backend: Backend, request: pb.TuneRequest, call: Call) -> pb.TunedPolicy:
     seconds = messages.seconds_from(request, backend.limits)
-    tuned = tune(backend, call, request.name, seconds, request.seed)
-    return pb.TunedPolicy(
+    model = None
+    if request.HasField("model"):
+        if not request.evolve:
+            raise InputError("a language model is only for evolving tuners")
+        model = LanguageModel(request.model.url, request.model.name, request.model.key)
+        backend.require_allowed(call, "model", model.url)
+    tuned = tune(backend, call, request.name, seconds, request.seed, request.evolve, model)
+    message = pb.TunedPolicy(
         target=tuned.target,
         policy=tuned.policy.to_json(),
         stored=tuned.is_new,
@@ -103,6 +110,12 @@ def answer_tune(backend: Backend, request: pb.TuneRequest, call: Call) -> pb.Tun
         fitness_before=tuned.fitness_before,
         t_count=tuned.lowest_count,
     )
+    if evolution := tuned.evolution:
+        message.archived = len(evolution.archive)
+        message.rejected_replies.extend(evolution.rejections)
+        for row in evolution.lineage():
+            message.lineage.add(id=row.id, origin=row.origin, fitness=row.fitness, tuner=row.tuner)
+    return message
 
 
 def _record(record: Record) -> pb.Record:

@@ -56,7 +56,7 @@ def serve(settings: Settings, workers: LocalWorkers, searchers: LocalWorkers) ->
             settings.limits,
             TableIndex(database),
             settings.uses_starter,
-            settings.clusters,
+            settings.allowed,
         )
         listeners = _Listeners(settings, Handlers(backend, dispatcher), telemetry)
         places = {"address": listeners.on_network(settings.address)} if settings.address else {}

@@ -55,7 +55,7 @@ class Settings:
     metrics: Address | None
     tls: tuple[bytes, bytes] | None = field(repr=False)  # the key, and its chain of certificates
     tokens: dict[str, Role] = field(repr=False)
-    clusters: frozenset[str]
+    allowed: dict[str, list[str]]
     idle_seconds: float | None
     workers: int
     searches: int
@@ -76,7 +76,7 @@ def parse_settings(arguments: list[str]) -> Settings:
         given.metrics_address,
         _read_tls(given.tls_key, given.tls_cert),
         _read_tokens(given.tokens) if given.tokens else {},
-        frozenset(given.allow_cluster),
+        {"cluster": given.allow_cluster, "model": given.allow_model},
         given.idle_seconds,
         given.workers,
         given.max_searches,
@@ -100,7 +100,8 @@ def _parser() -> argparse.ArgumentParser:
         parser.add_argument(flag, type=Path)
     for flag in ("--insecure", "--json"):
         parser.add_argument(flag, action="store_true")
-    parser.add_argument("--allow-cluster", action="append", default=[])
+    for flag in ("--allow-cluster", "--allow-model"):
+        parser.add_argument(flag, action="append", default=[])
     parser.add_argument("--idle-seconds", type=float)
     parser.add_argument("--workers", type=int, default=_cores())
     parser.add_argument("--max-searches", type=int, default=64)

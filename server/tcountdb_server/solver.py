@@ -3,7 +3,7 @@
 import hashlib
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Final
 
@@ -20,9 +20,10 @@ from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.recall import Recalled, recall
 from tcountdb_server.book.stocks import save_stock, stocks_for
 from tcountdb_server.book.store import Found
-from tcountdb_server.calls import Backend, Call, Options
+from tcountdb_server.calls import Backend, Call, Options, Progress
 from tcountdb_server.generations import Generations
 from tcountdb_server.tasks import records, tensors
+from tcountdb_server.training import Training
 from tcountdb_server.workers import Workers
 from tcountdb_storage.searches import Search, add_searches
 
@@ -96,10 +97,12 @@ class Solver:
         """Bring the best decomposition of each target into `best`."""
         # With many targets, a short search of each leaves time for further rounds, which gain more.
         share = self.options.seconds / max(1, len(targets) / 2)
+        # Asked to learn afresh, the agent plays even if the input happens to be optimal.
+        is_a_trial = self.options.fresh and self.options.method is Method.LEARNED
         unsettled = [
             key
             for key, recalled in self.recall(targets).items()
-            if not self.is_optimal(key)
+            if (is_a_trial or not self.is_optimal(key))
             and recalled.seconds_searched < _NEARLY * min(seconds, share)
         ]
         if unsettled:
@@ -127,6 +130,11 @@ class Solver:
     ) -> None:
         self._backend.searches.enter(self._call)
         self.searched = True
+        if self.options.method is Method.LEARNED:
+            deadline = time.time() + seconds
+            for place, key in enumerate(keys):
+                self._learn(key, (deadline - time.time()) / (len(keys) - place))
+            return
         started = saved = time.time()
         deadline = started + seconds
         lanes = self._lanes(keys, share)
@@ -198,6 +206,23 @@ class Solver:
                 add_searches(connection, searches)
         while self._leavings:
             save_stock(backend, *self._leavings.popitem()[1])
+
+    def _learn(self, key: str, seconds: float) -> None:
+        """Progress has the cost of the agent's own best game, which may be above the input's."""
+        target, started = self.targets[key], time.time()
+        if not target.dimension:
+            return
+        training = Training(self._backend, self._call, self._searchers, target, self.options)
+        with closing(training.rounds(seconds)) as rounds:
+            for terms in rounds:
+                cost = self.cost(key) if terms is None else target.model.of_terms(terms)
+                stage = "learning" if terms is None else "playing"
+                self._call.report(Progress(stage, cost, self.bounds[key]))
+                if terms is not None and cost <= self.cost(key):
+                    self.best[key], self.finders[key] = terms, Method.LEARNED
+                    self.save([key], time.time() - started, {})
+                    if self.is_optimal(key):
+                        return
 
     def _recognise_fields(self, keys: list[str]) -> None:
         targets = [self.targets[key] for key in keys if key not in self._multipliers]

@@ -117,3 +117,10 @@ def decomposed_targets(connection: Connection, prefix: str = "") -> list[str]:
     column = decompositions.c.target
     query = select(column).where(column.startswith(prefix, autoescape=True)).distinct()
     return sorted(connection.execute(query).scalars())
+
+
+def largest_targets(connection: Connection, dimension: int, most: int) -> list[str]:
+    """Of those with up to this many dimensions."""
+    query = select(targets.c.hash).where(targets.c.dimension <= dimension)
+    query = query.order_by(targets.c.dimension.desc(), targets.c.hash).limit(most)
+    return list(connection.execute(query).scalars())

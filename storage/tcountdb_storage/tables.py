@@ -75,6 +75,28 @@ policies = Table(
     Column("found", DateTime, nullable=False),
 )
 
+tuners = Table(
+    "tuners",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("target", String, nullable=False),
+    Column("parent", String),
+    Column("origin", String, nullable=False),
+    Column("tuner", String, nullable=False),
+    Column("policy", String, nullable=False),
+    Column("fitness", Double, nullable=False),
+    Column("found", DateTime, nullable=False),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("name", String, nullable=False),
+    Column("steps", BigInteger, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Column("saved", DateTime, nullable=False),
+)
+
 circuits = Table(
     "circuits",
     metadata,

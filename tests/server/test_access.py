@@ -118,6 +118,8 @@ def test_a_readers_searches_are_answered_and_leave_nothing_behind(server, files)
             ask(writer)
             with pytest.raises(AccessError, match="--allow-cluster"):
                 writer.grow_table(9, cluster=server.address)
+            with pytest.raises(AccessError, match="--allow-model"):
+                writer.tune("tof_3", evolve=True, model="m", model_url=f"http://{server.metrics}")
         assert [each.source for each in ask(reader)] == ["database"] * 4
 
 

@@ -52,13 +52,27 @@ def tune(
     output: options.Output = None,
     time: Annotated[float, Option(metavar="S", help="How many seconds to tune.")] = 60.0,
     seed: options.Seed = 0,
+    evolve: Annotated[bool, Option("--evolve", help="Evolve the tuner itself.")] = False,
+    model_url: Annotated[
+        str | None,
+        Option(metavar="URL", help="An OpenAI-compatible API to ask, with TCOUNTDB_MODEL_KEY."),
+    ] = None,
+    model: Annotated[str | None, Option(metavar="NAME", help="The model to ask there.")] = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
     """Tune a VarTODD policy for a record. Its later searches use it, and OUT gets it as JSON."""
     files.require_folder(output)
     with Client(server) as client, display.progress_line("t") as on_progress:
-        tuned = client.tune(name, time=time, seed=seed, on_progress=on_progress)
+        tuned = client.tune(
+            name,
+            time=time,
+            seed=seed,
+            evolve=evolve,
+            model_url=model_url,
+            model=model,
+            on_progress=on_progress,
+        )
     rows = [
         ("policies tried", tuned.trials),
         (
@@ -68,5 +82,13 @@ def tune(
         ("lowest T-count", f"{tuned.t_count}, verified"),
         ("policy", "stored" if tuned.stored else "not stored: the one before did better"),
     ]
-    result = vars(tuned) | {"policy": json.loads(tuned.policy)}
+    if tuned.lineage:
+        line = " -> ".join(f"{each.origin} {each.fitness:.2f}" for each in tuned.lineage)
+        rows += [("tuners archived", tuned.archived), ("fittest line", line)]
+    if refused := tuned.rejected_replies:
+        display.warn(
+            [f"{len(refused)} replies of the model were not used; the last: {refused[-1]}"]
+        )
+    lineage = [vars(each) | {"tuner": json.loads(each.tuner)} for each in tuned.lineage]
+    result = vars(tuned) | {"policy": json.loads(tuned.policy), "lineage": lineage}
     display.deliver(result, display.fields(rows), tuned.policy, output, as_json)

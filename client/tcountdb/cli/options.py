@@ -31,7 +31,7 @@ Method = Annotated[
         "--method",
         metavar="NAME",
         help="Run one method alone. For t: tohpe, todd, todd-drift, vartodd, cp-todd. "
-        "For toffoli: bco, sge, flip, bilinear, gadgets, anneal.",
+        "For toffoli: bco, sge, flip, bilinear, gadgets, anneal. For both: learned.",
     ),
 ]
 Policy = Annotated[

@@ -55,6 +55,9 @@ def serve(
     allow_cluster: Annotated[
         list[str] | None, Option(metavar="ADDRESS", help="A Dask scheduler that clients may name.")
     ] = None,
+    allow_model: Annotated[
+        list[str] | None, Option(metavar="URL", help="A language model that clients may name.")
+    ] = None,
     metrics_address: Annotated[
         str | None, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
     ] = None,
@@ -99,6 +102,7 @@ def serve(
     }
     flags = [f"--{name}={value}" for name, value in settings.items() if value is not None]
     flags += [f"--allow-cluster={cluster}" for cluster in allow_cluster or []]
+    flags += [f"--allow-model={url}" for url in allow_model or []]
     flags += [flag for flag, is_set in (("--insecure", insecure), ("--json", as_json)) if is_set]
     command = [*local.command(), *flags]
     os.execv(command[0], command)

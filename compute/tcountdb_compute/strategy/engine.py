@@ -26,6 +26,7 @@ class Method(StrEnum):
     COMPOSE = "compose"
     POOL = "pool"
     EXACT = "exact"
+    LEARNED = "learned"
 
 
 METHODS = {
@@ -36,6 +37,7 @@ METHODS = {
         Method.DRIFT,
         Method.VARTODD,
         Method.CP_TODD,
+        Method.LEARNED,
     ),
     CostModel.TOFFOLI: (
         Method.AUTO,
@@ -45,6 +47,7 @@ METHODS = {
         Method.BILINEAR,
         Method.GADGETS,
         Method.ANNEAL,
+        Method.LEARNED,
     ),
 }
 

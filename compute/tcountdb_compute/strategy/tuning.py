@@ -36,6 +36,7 @@ class Run:
 
     fitness: float
     path: Path
+    work: int
 
 
 def controls_at(point: dict[str, float]) -> Controls:
@@ -81,10 +82,13 @@ def run_once(
 ) -> Run:
     """Until the beam dies out. A policy too slow for the work on offer ends at a high count."""
     search, random = VarTodd(policy, dimension, start), Random(seed)
-    while work > 0 and time.time() < deadline and not stops():
-        work -= search.step(random, deadline)
+    spent = 0
+    while spent < work and time.time() < deadline and not stops():
+        spent += search.step(random, deadline)
         if search.is_between_runs:
             break
-    best = search.best
-    density = sum(map(weight, best)) / (len(best) * dimension + 1)
-    return Run(len(best) + density, search.best_path or [start])
+    return Run(fitness_of(search.best, dimension), search.best_path or [start], spent)
+
+
+def fitness_of(parities: list[int], dimension: int) -> float:
+    return len(parities) + sum(map(weight, parities)) / (len(parities) * dimension + 1)

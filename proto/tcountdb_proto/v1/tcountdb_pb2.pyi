@@ -15,7 +15,7 @@ Errors are gRPC statuses with a one-line message:
   FAILED_PRECONDITION  a submitted witness did not pass the check
   UNIMPLEMENTED     the server lacks an optional package, which the message names
   UNAUTHENTICATED   the token is missing or wrong
-  PERMISSION_DENIED the token may only read, or the operator has not allowed that cluster
+  PERMISSION_DENIED the token may only read, or the operator has not allowed that address
   RESOURCE_EXHAUSTED  the search queue is full; the call can be repeated
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed
@@ -282,7 +282,7 @@ class SearchOptions(_message.Message):
     method: _builtins.str
     """One method to run alone; empty or "auto" for the default strategy. For T gates: "tohpe",
     "todd", "todd-drift", "vartodd", "cp-todd". For Toffolis: "bco", "sge", "flip", "bilinear",
-    "gadgets", "anneal".
+    "gadgets", "anneal". For both: "learned".
     """
     @_builtins.property
     def policy(self) -> Global___File:
@@ -1868,27 +1868,97 @@ class TuneRequest(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
+    EVOLVE_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """As in BestRequest. Of a circuit's tensors the largest is taken."""
     seconds: _builtins.float
     """10 if absent."""
     seed: _builtins.int
+    evolve: _builtins.bool
+    """Evolve the tuner itself, from the tensor's archive of tuners."""
+    @_builtins.property
+    def model(self) -> Global___LanguageModel:
+        """Who proposes the mutations. If absent, a built-in operator does."""
+
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         seconds: _builtins.float | None = ...,
         seed: _builtins.int = ...,
+        evolve: _builtins.bool = ...,
+        model: Global___LanguageModel | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "model", b"model", "seconds", b"seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "name", b"name", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "evolve", b"evolve", "model", b"model", "name", b"name", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
     _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
 
 Global___TuneRequest: _TypeAlias = TuneRequest  # noqa: Y015
+
+@_typing.final
+class LanguageModel(_message.Message):
+    """An OpenAI-compatible API, which the server calls."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    URL_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
+    url: _builtins.str
+    """The base, to which /chat/completions is added."""
+    name: _builtins.str
+    key: _builtins.str
+    """Sent as a bearer token, unless it is empty."""
+    def __init__(
+        self,
+        *,
+        url: _builtins.str = ...,
+        name: _builtins.str = ...,
+        key: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "name", b"name", "url", b"url"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LanguageModel: _TypeAlias = LanguageModel  # noqa: Y015
+
+@_typing.final
+class ArchivedTuner(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    FITNESS_FIELD_NUMBER: _builtins.int
+    TUNER_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    origin: _builtins.str
+    """What made it from the one before: "seed", "mutation" or "model"."""
+    fitness: _builtins.float
+    """The lowest T-count that it reached, plus the share of ones, plus 1 for reusing a path in vain."""
+    tuner: _builtins.str
+    """As JSON."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        fitness: _builtins.float = ...,
+        tuner: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fitness", b"fitness", "id", b"id", "origin", b"origin", "tuner", b"tuner"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ArchivedTuner: _TypeAlias = ArchivedTuner  # noqa: Y015
 
 @_typing.final
 class TuneResponse(_message.Message):
@@ -1930,6 +2000,9 @@ class TunedPolicy(_message.Message):
     FITNESS_FIELD_NUMBER: _builtins.int
     FITNESS_BEFORE_FIELD_NUMBER: _builtins.int
     T_COUNT_FIELD_NUMBER: _builtins.int
+    LINEAGE_FIELD_NUMBER: _builtins.int
+    ARCHIVED_FIELD_NUMBER: _builtins.int
+    REJECTED_REPLIES_FIELD_NUMBER: _builtins.int
     target: _builtins.str
     """The hash of the tensor."""
     policy: _builtins.str
@@ -1944,6 +2017,15 @@ class TunedPolicy(_message.Message):
     fitness_before: _builtins.float
     t_count: _builtins.int
     """The lowest that any run reached. It was checked and stored."""
+    archived: _builtins.int
+    @_builtins.property
+    def lineage(self) -> _containers.RepeatedCompositeFieldContainer[Global___ArchivedTuner]:
+        """After evolving: the tuners from the first to the fittest, how many the archive holds, and why
+        replies of the language model were not used.
+        """
+
+    @_builtins.property
+    def rejected_replies(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
         *,
@@ -1955,10 +2037,13 @@ class TunedPolicy(_message.Message):
         fitness: _builtins.float = ...,
         fitness_before: _builtins.float = ...,
         t_count: _builtins.int = ...,
+        lineage: _abc.Iterable[Global___ArchivedTuner] | None = ...,
+        archived: _builtins.int = ...,
+        rejected_replies: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparisons", b"comparisons", "fitness", b"fitness", "fitness_before", b"fitness_before", "policy", b"policy", "stored", b"stored", "t_count", b"t_count", "target", b"target", "trials", b"trials"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["archived", b"archived", "comparisons", b"comparisons", "fitness", b"fitness", "fitness_before", b"fitness_before", "lineage", b"lineage", "policy", b"policy", "rejected_replies", b"rejected_replies", "stored", b"stored", "t_count", b"t_count", "target", b"target", "trials", b"trials"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -15,7 +15,7 @@ Errors are gRPC statuses with a one-line message:
   FAILED_PRECONDITION  a submitted witness did not pass the check
   UNIMPLEMENTED     the server lacks an optional package, which the message names
   UNAUTHENTICATED   the token is missing or wrong
-  PERMISSION_DENIED the token may only read, or the operator has not allowed that cluster
+  PERMISSION_DENIED the token may only read, or the operator has not allowed that address
   RESOURCE_EXHAUSTED  the search queue is full; the call can be repeated
   UNAVAILABLE       the server is stopping
   INTERNAL          a check, a worker or the database failed

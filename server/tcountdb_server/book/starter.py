@@ -39,6 +39,12 @@ def load_starter(backend: Backend, hashes: Collection[str] | None, model: CostMo
     store(backend, found)
 
 
+def starter_targets(backend: Backend, dimension: int) -> set[str]:
+    """Those with up to this many dimensions."""
+    lines = (line for line in _lines(backend) if isinstance(line, DecompositionLine))
+    return {line.target for line in lines if line.dimension <= dimension}
+
+
 def starter_bounds(backend: Backend) -> dict[str, int]:
     """They hold only once the solver has proved them again."""
     return {line.target: line.value for line in _lines(backend) if isinstance(line, BoundLine)}

@@ -10,20 +10,26 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Leash:
-    """How the server ends a search, which an executor cannot: it writes a node count to a file."""
+    """How the server ends a search, which an executor cannot: it writes a node count to a file.
+
+    On another machine there is no file, and only the deadline holds.
+    """
 
     deadline: float
-    file: Path
+    file: Path | None = None
 
     def pull(self, nodes: int) -> None:
         """Make searches stop once they have expanded this many nodes."""
-        draft = self.file.with_suffix(".new")
-        draft.write_text(str(nodes))
-        draft.replace(self.file)
+        if self.file:
+            draft = self.file.with_suffix(".new")
+            draft.write_text(str(nodes))
+            draft.replace(self.file)
 
     def stops(self, nodes: int = 0) -> bool:
         if time.time() >= self.deadline:
             return True
+        if self.file is None:
+            return False
         try:
             return nodes >= int(self.file.read_text())
         except FileNotFoundError:

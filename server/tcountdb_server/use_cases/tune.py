@@ -1,4 +1,4 @@
-"""Tune: search for the VarTODD policy that suits one target, by CMA-ES with staged restarts."""
+"""Tune: search for the VarTODD policy that suits one target, by one tuner or by evolving many."""
 
 import random
 import statistics
@@ -14,7 +14,7 @@ from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.strategy.stock import Stock, merged
 from tcountdb_compute.strategy.tuning import BOX, COORDINATES, Run, controls_at, scheduled
 from tcountdb_compute.waring.attempt import needs_windows
-from tcountdb_compute.waring.policy import Controls, Policy
+from tcountdb_compute.waring.policy import Controls, Policy, read_policy
 from tcountdb_compute.waring.target import Target
 from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.names import resolve
@@ -22,6 +22,8 @@ from tcountdb_server.book.stocks import save_stock, stocks_for
 from tcountdb_server.book.store import Found
 from tcountdb_server.book.subjects import targets_of
 from tcountdb_server.calls import Backend, Call, MissingExtraError, Options, Progress
+from tcountdb_server.evolution import Evolution
+from tcountdb_server.language_model import LanguageModel
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import tensors
 from tcountdb_server.tasks.leash import leashed
@@ -29,6 +31,7 @@ from tcountdb_server.tasks.policies import try_policy
 from tcountdb_storage.stocks import StoredPolicy, add_policy
 
 _STAGES: Final = 3
+_GENERATIONS: Final = 12  # sets the work that one evolved tuner may take
 _SHARE_TO_COMPARE: Final = 0.25
 _WORK_PER_SECOND: Final = 5e8
 _LEAST_RUNS_PER_WORKER: Final = 16  # sets the work that one run may take
@@ -46,9 +49,18 @@ class Tuned:
     fitness: float
     fitness_before: float
     lowest_count: int
+    evolution: Evolution | None
 
 
-def tune(backend: Backend, call: Call, name: str, seconds: float, seed: int) -> Tuned:
+def tune(
+    backend: Backend,
+    call: Call,
+    name: str,
+    seconds: float,
+    seed: int,
+    evolves: bool,
+    model: LanguageModel | None,
+) -> Tuned:
     if not all(map(find_spec, ("optuna", "cmaes"))):
         raise MissingExtraError("tuning", "tune")
     targets = targets_of(backend, resolve(backend, name), CostModel.T)
@@ -65,7 +77,9 @@ def tune(backend: Backend, call: Call, name: str, seconds: float, seed: int) -> 
     (stock,) = stocks_for(backend, [form], options)
 
     tuner = _Tuner(backend, call, form.target, options)
-    policy, in_use = tuner.staged_policy(), stock.tuned or Policy()
+    evolution = Evolution(backend, call, form.target, seed, model) if evolves else None
+    policy = tuner.evolved_policy(evolution) if evolution else tuner.staged_policy()
+    in_use = stock.tuned or Policy()
     new, old = tuner.compare(policy, in_use)
     tuner.save(stock)
     call.require_uninterrupted()
@@ -74,7 +88,9 @@ def tune(backend: Backend, call: Call, name: str, seconds: float, seed: int) -> 
         with backend.database.writing() as connection:
             add_policy(connection, StoredPolicy(form.target.hash, policy.to_json(), fitness))
     kept, lowest = policy if is_new else in_use, len(tuner.path[-1])
-    return Tuned(form.target.hash, kept, is_new, tuner.trials, len(new), fitness, before, lowest)
+    return Tuned(
+        form.target.hash, kept, is_new, tuner.trials, len(new), fitness, before, lowest, evolution
+    )
 
 
 class _Tuner:
@@ -104,6 +120,16 @@ class _Tuner:
             prefix = [state for state in self.path if len(state) > threshold] or prefix
         return scheduled(stages)
 
+    def evolved_policy(self, evolution: Evolution) -> Policy:
+        """The fittest tuner's best. What was reached is stored even if the model fails."""
+        seconds = self._options.seconds * (1 - _SHARE_TO_COMPARE)
+        try:
+            evolution.run(seconds, 1 + int(seconds * _WORK_PER_SECOND / _GENERATIONS))
+        finally:
+            self.path, self.trials = evolution.path, evolution.trials
+            self._enter()
+        return read_policy(evolution.lineage()[-1].policy.encode())
+
     def compare(self, first: Policy, second: Policy) -> tuple[list[float], list[float]]:
         """The fitness of both from the start, on new seeds, until the time is up."""
         deadline = self._started + self._options.seconds
@@ -114,10 +140,13 @@ class _Tuner:
         return fitness[::2], fitness[1::2]
 
     def save(self, stock: Stock) -> None:
+        self._enter()
+        save_stock(self._backend, self._target, merged([Stock([], self.path), stock], CostModel.T))
+
+    def _enter(self) -> None:
         claim = tensors.claim_for(self._target, list(zip(self.path[-1])))
         seed, seconds = str(self._options.seed), time.time() - self._started
         enter(self._backend, [Found(claim, Method.VARTODD, seed, seconds)])
-        save_stock(self._backend, self._target, merged([Stock([], self.path), stock], CostModel.T))
 
     def _best_point(
         self, start: dict[str, float], prefix: list[list[int]], deadline: float

@@ -1,0 +1,1 @@
+"""Evolving the tuners of VarTODD's policies (section III and appendix C of its paper)."""
