@@ -7,20 +7,25 @@ from pathlib import Path
 from mypyc.build import mypycify
 from setuptools import setup
 
+LEVEL = os.environ.get("MYPYC_OPT_LEVEL", "3")
 LIBRARIES: list[tuple[list[str], str | None]] = [
     ([f"compute/tcountdb_compute/{module}.py" for module in modules], f"tcountdb_compute.{name}")
     for name, modules in tomllib.loads(Path("compute/kernels.toml").read_text()).items()
 ]
 
 extensions = mypycify(
-    [path for paths, _ in LIBRARIES for path in paths], separate=LIBRARIES, debug_level="0"
+    [path for paths, _ in LIBRARIES for path in paths],
+    separate=LIBRARIES,
+    opt_level=LEVEL,
+    debug_level="0",
 )
 for extension in extensions:
-    if "-O3" in extension.extra_compile_args:
+    if f"-O{LEVEL}" in extension.extra_compile_args:
         # Without the first, GCC and Clang inline no compiled function into another. The kernels
         # rely on the second: signed words wrap.
         flags = ["-fno-semantic-interposition", "-fwrapv"]
-        if extension.name.startswith(("tcountdb_compute.compiler", "tcountdb_compute.checker")):
+        name = extension.name.removeprefix("tcountdb_compute.")
+        if LEVEL == "3" and name.startswith(("compiler", "checker")):
             flags.append("-O1")  # these spend their time in Python's own objects
         extension.extra_compile_args = [*extension.extra_compile_args, *flags]
 

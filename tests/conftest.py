@@ -10,6 +10,14 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.simulation")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that search against the clock take turns. The others run beside them."""
+    for item in items:
+        is_untimed = "compute" in item.path.parts[-3:] or item.path.name == "test_wheel.py"
+        item.add_marker(pytest.mark.xdist_group("untimed" if is_untimed else "served"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_data_folder(tmp_path_factory):
     """No test may reach the user's server or data."""

@@ -22,7 +22,9 @@ def test_a_wheel_runs_the_main_job_outside_the_checkout(home, tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     offline = ["--no-deps", "--no-index"]
     subprocess.run(
-        [*pip, "wheel", *offline, "--no-build-isolation", "-w", tmp_path, source], check=True
+        [*pip, "wheel", *offline, "--no-build-isolation", "-w", tmp_path, source],
+        env=environment(MYPYC_OPT_LEVEL="0"),
+        check=True,
     )
     shutil.rmtree(source)
     subprocess.run([sys.executable, "-m", "venv", venv], check=True)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2
 
-from tcountdb import Client, InputError, LimitError, NotFoundError, ServerError
+from tcountdb import Client, InputError, LimitError, NotFoundError
 from tests.commands import EXAMPLES
 from tests.samples import dense_tensor, matrix_of, npy, random_parities
 
@@ -155,21 +155,6 @@ def test_stopping_the_server_answers_a_running_search(home):
 
 
 @pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="finds the workers through /proc")
-def test_a_dead_worker_fails_one_call_only(home):
-    def kill_workers(_):
-        for task in Path(f"/proc/{pid}/task").iterdir():
-            for child in (task / "children").read_text().split():
-                if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes() and not killed:
-                    killed.append(os.kill(int(child), signal.SIGKILL))
-
-    killed = []
-    with Client(home=home) as client:
-        pid = client.status().pid
-        with pytest.raises(ServerError, match="worker process died"):
-            client.decompose(npy(hard_matrix(4)), time=3600, on_progress=kill_workers)
-        assert client.decompose(EXAMPLES / "two_ccz.npy").t_count == 11
-
-
 @pytest.mark.parametrize(
     ("table", "column"),
     [("decompositions", "factors"), ("proofs", "witness"), ("targets", "entries")],

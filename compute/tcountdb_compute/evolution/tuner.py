@@ -62,7 +62,7 @@ class Knob:
         step = self.scale * coordinate
         value = self.center * math.exp(step) if self.transform == "exp" else self.center + step
         value = min(max(value, span.low), span.high)
-        return value if type(span.default) is float else type(span.default)(round(value))
+        return float(value) if type(span.default) is float else type(span.default)(round(value))
 
 
 @dataclass(frozen=True)

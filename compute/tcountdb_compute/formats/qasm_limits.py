@@ -26,6 +26,7 @@ _PHYSICAL: Final = re.compile(r"\$(\d{1,18})")
 # Both parsers recurse over an expression. That of OpenQASM 2 would take the process down.
 _MOST_OPERATORS: Final = {2: 10_000, 3: 1_000}
 _BITS_PER_GATE: Final = 16  # what a barrier or a condition may span for the memory of one gate
+_FEW_DEFINITIONS: Final = 1000
 _PAIRS_PER_GATE: Final = 50  # Qiskit gives each definition a list of all earlier ones
 _MOST_REVISITS: Final = 10_000  # of statements in loops; later turns count as one gate each
 _MOST_REMEMBERED: Final = 100_000
@@ -37,8 +38,11 @@ def check_qasm(text: str, version: int, limits: Limits) -> None:
     if (statements := text.count(";", start)) > limits.gates:
         # A long file is refused at the speed of a search. No definition follows `start`.
         limits.check_gates(statements - sum(text.count(word, start) for word in _NO_GATES))
-    if version == 2:
-        limits.check_gates(len(_DEFINITION.findall(text, 0, start)) ** 2 // _PAIRS_PER_GATE)
+    if (
+        version == 2
+        and (definitions := len(_DEFINITION.findall(text, 0, start))) > _FEW_DEFINITIONS
+    ):
+        limits.check_gates(definitions**2 // _PAIRS_PER_GATE)
     survey = _Survey(version, limits)
     try:
         survey.block(outline(text, version))
