@@ -46,7 +46,8 @@ def send(call: str, content: bytes, client: Client) -> None:
 def measure(name: str, limit: str, request: Callable[[Client], object], cap: int) -> bool:
     """Prints a row, and says whether the refusal names the limit."""
     with scratch_server() as client:
-        client.optimize(SMALL, time=0)  # so that a worker has started; it has not loaded Qiskit
+        client.optimize(SMALL, time=0)
+        time.sleep(1)  # until all workers have started; none has loaded Qiskit
         (server,) = [child for child in psutil.Process().children() if is_serving(child)]
         processes = [server, *server.children(recursive=True)]
         for process in processes:
