@@ -9,6 +9,7 @@ from typing import Final
 import grpc
 
 from tcountdb.errors import InputError
+from tcountdb.messages import file_message
 
 _OPTIONS: Final = (
     ("grpc.max_receive_message_length", -1),
@@ -58,10 +59,7 @@ def _is_local(address: str) -> bool:
 
 
 def _authorities(path: Path) -> bytes:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    content = file_message(path, None).content
     if b"-----BEGIN CERTIFICATE-----" not in content:
         raise InputError(f"{path} holds no PEM certificate")
     return content

@@ -46,8 +46,14 @@ class Telemetry:
         if self._meters:
             self._meters[0].labels(method, status).inc()
             self._meters[1].labels(method).observe(seconds)
-        fields = {"method": method, "status": status, "seconds": round(seconds, 6), "peer": peer}
-        _log.info("call", extra={"fields": fields})
+        if _log.isEnabledFor(logging.INFO):
+            fields = {
+                "method": method,
+                "status": status,
+                "seconds": round(seconds, 6),
+                "peer": peer,
+            }
+            _log.info("call", extra={"fields": fields})
 
     def publish(
         self, address: Address, gauges: Mapping[str, tuple[str, Callable[[], float]]]

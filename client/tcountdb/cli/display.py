@@ -56,6 +56,14 @@ def fields(rows: Sequence[tuple[str, object]]) -> str:
     return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
 
 
+def measure(cost: str) -> str:
+    return "T-count" if cost == "t" else "factory cost"
+
+
+def circuit_costs(result: CircuitResult, cost: str) -> list[tuple[str, object]]:
+    return costs(result, cost, result.input_t_count if cost == "t" else result.input_factory_cost)
+
+
 def costs(counts: Counts, cost: str, before: int | None = None) -> list[tuple[str, object]]:
     arrow = "" if before is None else f"{before} -> "
     if cost == "t":
@@ -88,9 +96,7 @@ def circuit_summary(result: CircuitResult, cost: str) -> str:
     ancillas = f" ({result.ancillas} ancillas)" if result.ancillas else ""
     return fields(
         [
-            *costs(
-                result, cost, result.input_t_count if cost == "t" else result.input_factory_cost
-            ),
+            *circuit_costs(result, cost),
             bound,
             ("qubits", f"{result.qubits}{ancillas}"),
             ("two-qubit gates", result.two_qubit_gates),
@@ -128,11 +134,11 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def progress_line(cost: str) -> Iterator[Callable[[Progress], None]]:
-    measure = "T-count" if cost == "t" else "factory cost"
+    name = measure(cost)
     with status_line("starting") as update:
 
         def show(progress: Progress) -> None:
             bound = f", bound {progress.lower_bound}" if progress.lower_bound else ""
-            update(f"{progress.stage}: {measure} {progress.count}{bound}, {progress.seconds:.0f} s")
+            update(f"{progress.stage}: {name} {progress.count}{bound}, {progress.seconds:.0f} s")
 
         yield show

@@ -43,7 +43,7 @@ def records(
         )
         for each in grown
     ]
-    header = "name", "T-count" if cost == "t" else "factory cost", "bound", "status"
+    header = "name", display.measure(cost), "bound", "status"
     display.deliver(grown, tables.aligned([header, *rows]), None, None, as_json)
 
 

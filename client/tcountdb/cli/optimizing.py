@@ -72,7 +72,7 @@ def _optimize_all(
 ) -> int:
     """A file that fails does not stop the others. Returns the exit status."""
     folder = None if output is None else _folder_for(circuits, output)
-    status = 0
+    statuses: set[int] = set()
     results: list[dict[str, object]] = []
     rows: list[tuple[object, ...]] = []
     for circuit in circuits:
@@ -85,17 +85,16 @@ def _optimize_all(
             reason = str(error).removeprefix(f"{Path(circuit).name}: ")
             print(f"tcountdb: {circuit}: {reason}", file=sys.stderr)
             results.append({"file": circuit, "error": reason})
-            status = status if status == 1 else 2 if isinstance(error, InputError) else 1
+            statuses.add(2 if isinstance(error, InputError) else 1)
             continue
         display.warn([f"{circuit}: {warning}" for warning in result.warnings])
         fields = {name: value for name, value in vars(result).items() if name != "circuit"}
         results.append({"file": circuit, "output": written, **fields})
-        before = result.input_t_count if cost == "t" else result.input_factory_cost
         standing = "optimal" if result.optimal else "verified"
-        rows.append((circuit, display.costs(result, cost, before)[0][1], result.qubits, standing))
-    header = "file", "T-count" if cost == "t" else "factory cost", "qubits", "status"
+        rows.append((circuit, display.circuit_costs(result, cost)[0][1], result.qubits, standing))
+    header = "file", display.measure(cost), "qubits", "status"
     display.deliver(results, tables.aligned([header, *rows]), None, None, as_json)
-    return status
+    return min(statuses, default=0)  # a failure of the server outweighs bad input
 
 
 def _folder_for(circuits: list[str], output: str) -> Path:

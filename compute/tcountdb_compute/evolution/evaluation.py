@@ -41,7 +41,7 @@ def evaluate(
     lowest = len(known[-1]) if len(known) > 1 else first // 2
     path = prefix = _part_of(known, tuner.reuse)
     is_reusing = len(prefix) > 1
-    best = point = [0.0] * tuner.coordinates
+    best = [0.0] * tuner.coordinates
     counts: list[int] = []
     stages = 1 + len(tuner.restarts)
     for stage in range(stages):

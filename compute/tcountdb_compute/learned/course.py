@@ -63,10 +63,6 @@ class Course:
     found: list[list[Term]] = field(default_factory=list)
     _lessons: deque[Lesson] = field(default_factory=lambda: deque(maxlen=_MOST_LESSONS))
 
-    @property
-    def cost(self) -> int | None:
-        return cost_of(self.found[0], FACTORY_WEIGHTS) if self.found else None
-
     def problem(self) -> Problem:
         game, size = self.game, self.game.dimension
         if self.found:

@@ -51,12 +51,9 @@ def histories(
     """The results for each subject: cheapest first, and of equals the oldest."""
     hashes = {key for subject in subjects for key in tensors_of(subject)}
     load_starter(backend, hashes, model)
-    with backend.database.reading(
-        hashes | {s.hash for s in subjects if isinstance(s, Input)}
-    ) as connection:
-        results = circuits_for(
-            connection, [s.hash for s in subjects if isinstance(s, Input)], model
-        )
+    inputs = [subject.hash for subject in subjects if isinstance(subject, Input)]
+    with backend.database.reading([*hashes, *inputs]) as connection:
+        results = circuits_for(connection, inputs, model)
         rows = decompositions_of(connection, hashes, model)
         targets = find_targets(connection, rows)
     bounds = bounds_for(backend, call, targets, model)
