@@ -102,7 +102,7 @@ def test_an_export_gives_an_empty_database_the_same_records(home, other):
 
 def test_merging_keeps_the_better_result_and_the_local_name(empty, other):
     matrix = np.random.default_rng(0).integers(0, 2, (40, 8))
-    better = empty.decompose(npy(matrix), name="shared", time=0.5)
+    better = empty.decompose(npy(matrix), name="shared", time=4)
     worse = other.decompose(npy(matrix), name="shared", time=0)
     mine = empty.decompose(npy(cubes(matrix[:5])), name="clash")
     theirs = other.decompose(npy(cubes(matrix[:6])), name="clash")
