@@ -6,7 +6,7 @@ from typing import Final
 from tcountdb import messages
 from tcountdb.errors import InputError
 from tcountdb.results import SynthResult
-from tcountdb.unitaries import UnitaryLike, fill
+from tcountdb.unitaries import Reading, UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 
@@ -17,16 +17,11 @@ class Batch:
     """Encodes later unitaries while the server works on earlier ones."""
 
     def __init__(
-        self,
-        unitaries: Iterable[UnitaryLike],
-        options: pb.SynthOptions,
-        big_endian: bool,
-        tolerance: float | None,
+        self, unitaries: Iterable[UnitaryLike], options: pb.SynthOptions, reading: Reading
     ) -> None:
         self._unitaries = list(unitaries)
         self._options = options
-        self._big_endian = big_endian
-        self._tolerance = tolerance
+        self._reading = reading
         self._refused: dict[int, InputError] = {}
 
     def run(self, stub: TCountDBStub) -> list[SynthResult | InputError]:
@@ -51,7 +46,7 @@ class Batch:
             for index, given in enumerate(self._unitaries[start : start + _PER_MESSAGE], start):
                 message = request.unitaries.add()
                 try:
-                    fill(message, given, self._big_endian, self._tolerance)
+                    fill(message, given, self._reading)
                 except InputError as error:
                     message.Clear()  # it holds the place, and the server refuses it
                     self._refused[index] = error

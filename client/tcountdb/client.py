@@ -14,7 +14,7 @@ from tcountdb.open_line import OpenLine
 from tcountdb.published import companions_of
 from tcountdb.replacing import replacing
 from tcountdb.streams import OnProgress, follow
-from tcountdb.unitaries import UnitaryLike, fill
+from tcountdb.unitaries import Reading, UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 
@@ -64,18 +64,24 @@ class Client:
         policy: FileLike | None = None,
         format: results.Format | None = None,
         name: str | None = None,
+        angle_tolerance: float | None = None,
+        no_store: bool = False,
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.CircuitResult:
         """Lower the cost of a circuit, given as a path, text, bytes or a Qiskit circuit.
 
         `time` is the most seconds to search, by default 10. Under a `timeout` the search stops
-        early enough to answer. An exception from `on_progress` cancels the call.
+        early enough to answer. An exception from `on_progress` cancels the call. Angles within
+        `angle_tolerance` of a multiple of pi/4 are rounded to it. With `no_store` the server keeps
+        neither the file nor the circuit.
         """
         request = pb.OptimizeRequest(
             circuit=messages.file_message(circuit, name),
             search=messages.search_message(cost, time, seed, fresh, method, policy),
             output_format=messages.choice(format, messages.FORMATS, "format"),
+            angle_tolerance=angle_tolerance or 0.0,
+            no_store=no_store,
         )
         if ancillas == "unlimited":
             request.unlimited_ancillas = True
@@ -131,19 +137,21 @@ class Client:
         root: UnitaryLike | None = None,
         big_endian: bool = False,
         tolerance: float | None = None,
+        angle_tolerance: float | None = None,
         format: results.Format | None = None,
         timeout: float | None = None,
     ) -> results.SynthResult:
         """The circuit with fewest T gates for a circuit or a matrix on one or two qubits."""
         batch = pb.SynthBatchRequest(options=messages.synth_options(time, fresh, method, format))
-        fill(batch.unitaries.add(), unitary, big_endian, tolerance)
+        reading = Reading(big_endian, tolerance, angle_tolerance)
+        fill(batch.unitaries.add(), unitary, reading)
         if root is None and timeout is None:
             result = self._connection.call(lambda stub: self._line.ask(stub, batch))
             if result is not None:
                 return messages.synth_from(result)
         request = pb.SynthRequest(unitary=batch.unitaries[0], options=batch.options)
         if root is not None:
-            fill(request.root, root, big_endian, tolerance)
+            fill(request.root, root, reading)
         response = self._connection.call(lambda stub: stub.Synth(request), timeout)
         return messages.synth_from(response.result)
 
@@ -156,13 +164,13 @@ class Client:
         method: str | None = None,
         big_endian: bool = False,
         tolerance: float | None = None,
+        angle_tolerance: float | None = None,
         format: results.Format | None = None,
         timeout: float | None = None,
     ) -> list[results.SynthResult | InputError]:
         """`synth` for each, in one stream. A refused unitary has its error in its place."""
-        batch = Batch(
-            unitaries, messages.synth_options(time, fresh, method, format), big_endian, tolerance
-        )
+        options = messages.synth_options(time, fresh, method, format)
+        batch = Batch(unitaries, options, Reading(big_endian, tolerance, angle_tolerance))
         return self._connection.call(batch.run, timeout)
 
     def grow_table(
@@ -193,6 +201,7 @@ class Client:
         time: float | None = None,
         fresh: bool = False,
         format: results.Format | None = None,
+        no_store: bool = False,
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.OracleResult:
@@ -207,6 +216,7 @@ class Client:
             seconds=time,
             fresh=fresh,
             output_format=messages.choice(format, messages.FORMATS, "format"),
+            no_store=no_store,
         )
         response = self._connection.call(
             lambda stub: follow(stub.Map(request), messages.progress_from, on_progress), timeout
@@ -279,6 +289,7 @@ class Client:
         layout: str | None = None,
         tensor: FileLike | None = None,
         tensor_layout: str | None = None,
+        angle_tolerance: float | None = None,
     ) -> results.Outcome:
         """Have a decomposition checked and stored. Raises RefusedError if the check fails."""
         request = pb.SubmitRequest(
@@ -289,6 +300,7 @@ class Client:
             layout=messages.choice(layout, messages.LAYOUTS, "layout"),
             tensor=None if tensor is None else messages.file_message(tensor, None),
             tensor_layout=messages.choice(tensor_layout, messages.LAYOUTS, "layout"),
+            angle_tolerance=angle_tolerance or 0.0,
         )
         response = self._connection.call(lambda stub: stub.Submit(request))
         return record_messages.outcome_from(response.outcome, request.witness.name)
@@ -360,6 +372,14 @@ class Client:
             lambda stub: follow(stub.Tune(request), messages.progress_from, on_progress)
         )
         return record_messages.tuned_from(response.result)
+
+    def forget(self, names: Iterable[str] = (), *, all: bool = False) -> results.Forgotten:
+        """Remove stored inputs with their circuits and proofs. Records of benchmarks stay."""
+        request = pb.ForgetRequest(
+            names=map(messages.text, [names] if isinstance(names, str) else names), all=all
+        )
+        response = self._connection.call_once(lambda stub: stub.Forget(request))
+        return results.Forgotten(response.inputs, response.circuits, response.oracles)
 
     def verify(self) -> results.Verdict:
         """Replay every stored proof."""

@@ -115,6 +115,8 @@ def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
         warnings=tuple(message.warnings),
         format=FORMAT_NAMES[message.format],
         circuit=message.circuit,
+        input_rotations=message.input_rotations,
+        input_format=message.input_format,
     )
 
 
@@ -141,6 +143,7 @@ def synth_from(message: pb.SynthResult) -> results.SynthResult:
         format=FORMAT_NAMES[message.format],
         circuit=message.circuit,
         prefix=message.prefix or None,
+        input_format=message.input_format,
     )
     return result
 
@@ -156,6 +159,7 @@ def decomposition_from(message: pb.DecompositionResult) -> results.Decomposition
         dimension=message.dimension,
         argument=TENSOR_ARGUMENTS.get(message.argument),
         **witness_from(message),
+        input_format=message.input_format,
     )
 
 
@@ -193,6 +197,8 @@ def counts_from(message: pb.Counts) -> dict[str, Any]:
         "optimal": message.optimal,
         "verified": message.verified,
         "source": "database" if message.source == pb.SOURCE_DATABASE else "search",
+        "bound_scope": "operator" if message.bound_scope == pb.BOUND_SCOPE_OPERATOR else "tensor",
+        "rotations": message.rotations,
     }
 
 

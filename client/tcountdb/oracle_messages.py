@@ -18,6 +18,7 @@ def oracle_from(message: pb.OracleResult) -> results.OracleResult:
         ancillas=message.ancillas,
         two_qubit_gates=message.two_qubit_gates,
         clean=message.clean,
+        input_format=message.input_format,
     )
 
 

@@ -1,6 +1,6 @@
 """The values that the client returns. Their fields are also those of `--json`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 Format = Literal["qasm2", "qasm3", "qc"]
 Argument = Literal["ranks", "sat"]
+Scope = Literal["operator", "tensor"]
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,12 @@ class Progress:
 
 @dataclass(frozen=True)
 class Counts:
-    """`lower_bound` covers all ancilla-free circuits on two qubits, or else one tensor.
+    """`lower_bound` covers every circuit under the request's rules if `bound_scope` is "operator",
+    and else the decompositions of the result's tensor. `rotations` are the gates that are not
+    Clifford+T, and so are in no other count.
 
-    Under the cost "toffoli" it is in Toffolis, and `t_count` has only the T gates that stand alone.
+    Under the cost "toffoli" the bound is in Toffolis, and `t_count` has only the T gates that stand
+    alone.
     """
 
     t_count: int
@@ -38,6 +42,8 @@ class Counts:
     optimal: bool
     verified: bool
     source: Literal["database", "search"]
+    bound_scope: Scope = field(default="tensor", kw_only=True)
+    rotations: int = field(default=0, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,8 @@ class CircuitResult(Counts):
     warnings: tuple[str, ...]
     format: Format
     circuit: str
+    input_rotations: int = 0
+    input_format: str = ""
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set, so that it equals the input."""
@@ -78,6 +86,7 @@ class SynthResult(Counts):
     format: Format
     circuit: str
     prefix: str | None
+    input_format: str = ""
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set. It holds neither a root nor its `prefix`."""
@@ -132,6 +141,7 @@ class DecompositionResult(Counts):
     argument: Argument | None
     parities: BitMatrix | None
     terms: Terms | None
+    input_format: str = ""
 
 
 @dataclass(frozen=True)
@@ -219,6 +229,15 @@ class Export:
 
 
 @dataclass(frozen=True)
+class Forgotten:
+    """How many of each were removed."""
+
+    inputs: int
+    circuits: int
+    oracles: int
+
+
+@dataclass(frozen=True)
 class ArchivedTuner:
     """`tuner` is JSON. `origin` is "seed", "mutation" or "model"."""
 
@@ -294,6 +313,7 @@ class OracleResult(Counts):
     ancillas: int
     two_qubit_gates: int
     clean: bool
+    input_format: str = ""
 
     def to_qiskit(self) -> "QuantumCircuit":
         from tcountdb.qiskit_circuits import from_qasm

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 from tcountdb import messages, objects
 from tcountdb.errors import InputError
@@ -26,7 +26,16 @@ class ExactMatrix:
 UnitaryLike = Union[messages.FileLike, ExactMatrix, "ArrayLike"]
 
 
-def fill(into: pb.Unitary, given: UnitaryLike, big_endian: bool, tolerance: float | None) -> None:
+class Reading(NamedTuple):
+    """How the server is to read a unitary."""
+
+    big_endian: bool
+    tolerance: float | None
+    angle_tolerance: float | None
+
+
+def fill(into: pb.Unitary, given: UnitaryLike, reading: Reading) -> None:
+    big_endian, tolerance, angle_tolerance = reading
     if isinstance(given, str | bytes | os.PathLike) or objects.is_circuit(given):
         into.file.CopyFrom(messages.file_message(given, None))
     elif isinstance(given, ExactMatrix):
@@ -38,6 +47,8 @@ def fill(into: pb.Unitary, given: UnitaryLike, big_endian: bool, tolerance: floa
         into.big_endian = True
     if tolerance:
         into.tolerance = tolerance
+    if angle_tolerance:
+        into.angle_tolerance = angle_tolerance
 
 
 def _fill_floats(into: pb.Unitary, given: Any) -> float:

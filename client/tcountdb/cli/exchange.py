@@ -1,4 +1,4 @@
-"""The commands that bring records in and out: submit, import and export."""
+"""The commands that bring records in and out: submit, import, export and forget."""
 
 import sys
 from collections import Counter
@@ -39,6 +39,7 @@ def submit(
     tensor_layout: Annotated[
         str | None, Option(metavar="NAME", help="How to read the tensor, as for decompose.")
     ] = None,
+    angle_tolerance: options.AngleTolerance = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -52,6 +53,7 @@ def submit(
             layout=layout,
             tensor=tensor,
             tensor_layout=tensor_layout,
+            angle_tolerance=angle_tolerance,
         )
     display.deliver(outcome, tables.outcome_line(outcome), None, None, as_json)
 
@@ -113,3 +115,18 @@ def export(
         made = client.export()
     summary = f"{made.decompositions} decompositions and {made.circuits} circuits exported"
     display.deliver(made, summary, made.content.decode(), output, as_json)
+
+
+def forget(
+    names: Annotated[
+        list[str] | None, Argument(metavar="NAME...", help="Inputs, as best lists them.")
+    ] = None,
+    everything: Annotated[bool, Option("--all", help="Every stored input and oracle.")] = False,
+    server: options.Server = None,
+    as_json: options.Json = False,
+) -> None:
+    """Remove stored inputs with their circuits and proofs. Records of benchmarks stay."""
+    with Client(server) as client:
+        gone = client.forget(names or (), all=everything)
+    summary = f"{gone.inputs} inputs, {gone.circuits} circuits and {gone.oracles} oracles removed"
+    display.deliver(gone, summary, None, None, as_json)

@@ -22,6 +22,7 @@ _COMMANDS: Final = {
     "submit": "exchange",
     "import": "exchange",
     "export": "exchange",
+    "forget": "exchange",
     "report": "records",
     "tune": "growth",
     "verify": "records",

@@ -19,7 +19,9 @@ Optimizer = Callable[[str, Format | None], CircuitResult]
 def optimize(
     circuits: Annotated[
         list[str],
-        Argument(metavar="CIRCUIT...", help="OpenQASM 2 or 3, .qc or RevLib; - is standard input."),
+        Argument(
+            metavar="CIRCUIT...", help="OpenQASM, .qc, RevLib or Quipper; - is standard input."
+        ),
     ],
     output: options.Output = None,
     cost: options.Cost = "t",
@@ -35,6 +37,8 @@ def optimize(
         str | None,
         Option("--format", metavar="qasm2|qasm3|qc", help="Where no suffix of OUT says it."),
     ] = None,
+    angle_tolerance: options.AngleTolerance = None,
+    no_store: options.NoStore = False,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -56,6 +60,8 @@ def optimize(
                 method=method,
                 policy=policy,
                 format=wanted or cast(Format | None, output_format),
+                angle_tolerance=angle_tolerance,
+                no_store=no_store,
                 on_progress=on_progress,
             )
 

@@ -25,6 +25,11 @@ Time = Annotated[
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the search.")]
 Fresh = Annotated[bool, Option("--fresh", help="Ignore stored results and search anew.")]
+NoStore = Annotated[bool, Option("--no-store", help="Keep neither the file nor the circuit.")]
+AngleTolerance = Annotated[
+    float | None,
+    Option("--angle-tolerance", metavar="E", help="Round angles within E of a multiple of pi/4."),
+]
 Method = Annotated[
     str | None,
     Option(

@@ -13,7 +13,8 @@ def map_(
         str,
         Argument(
             metavar="NETLIST",
-            help="Verilog, AIGER, BLIF, PLA, Bristol Fashion or a table; - is standard input.",
+            help="Verilog, AIGER, BLIF, PLA, .bench, Bristol Fashion, a straight-line program "
+            "or a table; - is standard input.",
         ),
     ],
     output: options.Output = None,
@@ -28,6 +29,7 @@ def map_(
         Option(metavar="S", help="Lower the AND count for at most S seconds. Default: 10."),
     ] = None,
     fresh: options.Fresh = False,
+    no_store: options.NoStore = False,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -39,6 +41,7 @@ def map_(
             cuts=cuts,
             time=time,
             fresh=fresh,
+            no_store=no_store,
             format=files.circuit_format(output),
         )
     bound, verdict = display.standing(result, "t", "")

@@ -36,6 +36,7 @@ def synth(
     tolerance: Annotated[
         float | None, Option(help="How far a floating-point entry may be from its exact value.")
     ] = None,
+    angle_tolerance: options.AngleTolerance = None,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -49,6 +50,7 @@ def synth(
             root=None if root is None else files.input_of(root),
             big_endian=big_endian,
             tolerance=tolerance,
+            angle_tolerance=angle_tolerance,
             format=files.circuit_format(output),
         )
     display.deliver(result, display.synth_summary(result), result.circuit, output, as_json)

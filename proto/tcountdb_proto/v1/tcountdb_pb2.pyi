@@ -3,10 +3,9 @@
 isort:skip_file
 The tcountdb service: cheapest known Clifford+T circuits and tensor decompositions.
 
-Three words have a fixed meaning. A result is *verified* when the server holds a witness and its
-checker passed it. A *lower bound* is proved: on two qubits for every circuit without ancillas,
-and otherwise for the decompositions of a signature tensor. A result is *optimal* when its
-verified count equals that bound.
+Three words have a fixed meaning. A result is *verified* when the checker passed it, and the text
+that the server wrote reads back as the checked circuit. A *lower bound* is proved within its
+BoundScope. A result is *optimal* when its cost equals that bound and no uncounted gate is left.
 
 Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
@@ -22,7 +21,7 @@ Errors are gRPC statuses with a one-line message:
 
 A server with tokens wants the metadata "authorization: Bearer TOKEN" on every call but health
 checks. With a read token a search gives its answer and stores nothing, and Submit, Import, Tune,
-Stop and the Grow calls are refused.
+Forget, Stop and the Grow calls are refused.
 """
 
 from collections import abc as _abc
@@ -110,6 +109,34 @@ SOURCE_DATABASE: Source.ValueType  # 1
 SOURCE_SEARCH: Source.ValueType  # 2
 """The answer was computed for this request."""
 Global___Source: _TypeAlias = Source  # noqa: Y015
+
+class _BoundScope:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BoundScopeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BoundScope.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BOUND_SCOPE_UNSPECIFIED: _BoundScope.ValueType  # 0
+    BOUND_SCOPE_OPERATOR: _BoundScope.ValueType  # 1
+    """No circuit under the request's rules is cheaper."""
+    BOUND_SCOPE_TENSOR: _BoundScope.ValueType  # 2
+    """No decomposition of the result's signature tensor, in the forms that the request allows, is
+    cheaper. A circuit's tensor is the one that it has with a gadget for every internal Hadamard.
+    Another circuit for the same operator may have another tensor.
+    """
+
+class BoundScope(_BoundScope, metaclass=_BoundScopeEnumTypeWrapper):
+    """What a lower bound speaks of."""
+
+BOUND_SCOPE_UNSPECIFIED: BoundScope.ValueType  # 0
+BOUND_SCOPE_OPERATOR: BoundScope.ValueType  # 1
+"""No circuit under the request's rules is cheaper."""
+BOUND_SCOPE_TENSOR: BoundScope.ValueType  # 2
+"""No decomposition of the result's signature tensor, in the forms that the request allows, is
+cheaper. A circuit's tensor is the one that it has with a gadget for every internal Hadamard.
+Another circuit for the same operator may have another tensor.
+"""
+Global___BoundScope: _TypeAlias = BoundScope  # noqa: Y015
 
 class _TensorLayout:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -355,6 +382,8 @@ class Counts(_message.Message):
     SOURCE_FIELD_NUMBER: _builtins.int
     CS_COUNT_FIELD_NUMBER: _builtins.int
     FACTORY_COST_FIELD_NUMBER: _builtins.int
+    BOUND_SCOPE_FIELD_NUMBER: _builtins.int
+    ROTATIONS_FIELD_NUMBER: _builtins.int
     t_count: _builtins.int
     """Under COST_MODEL_T, all T gates, at three for a CS and seven for a Toffoli. Under
     COST_MODEL_TOFFOLI, only those that stand alone.
@@ -362,13 +391,11 @@ class Counts(_message.Message):
     toffoli_count: _builtins.int
     """Toffoli and CCZ gates that the result holds."""
     lower_bound: _builtins.int
-    """On one or two qubits without ancillas, no circuit is cheaper. Otherwise no decomposition of the
-    signature tensor is. For a circuit that is the tensor which it has with a gadget for every
-    internal Hadamard; another circuit may have another tensor. Under COST_MODEL_TOFFOLI it is in
-    Toffolis: half the bound on the factory cost, rounded down.
+    """Nothing within `bound_scope` is cheaper. Under COST_MODEL_TOFFOLI it is in Toffolis: half the
+    bound on the factory cost, rounded down.
     """
     optimal: _builtins.bool
-    """The cost equals its lower bound."""
+    """The cost equals its lower bound, and `rotations` is 0. Show it only with `bound_scope`."""
     verified: _builtins.bool
     """The checker passed the result."""
     source: Global___Source.ValueType
@@ -376,6 +403,9 @@ class Counts(_message.Message):
     """Controlled-S gates that the result holds."""
     factory_cost: _builtins.int
     """One for each T gate that stands alone, and two for each CS or Toffoli."""
+    bound_scope: Global___BoundScope.ValueType
+    rotations: _builtins.int
+    """Gates that are not Clifford+T, and so are in none of the counts above."""
     def __init__(
         self,
         *,
@@ -387,10 +417,12 @@ class Counts(_message.Message):
         source: Global___Source.ValueType = ...,
         cs_count: _builtins.int = ...,
         factory_cost: _builtins.int = ...,
+        bound_scope: Global___BoundScope.ValueType = ...,
+        rotations: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cs_count", b"cs_count", "factory_cost", b"factory_cost", "lower_bound", b"lower_bound", "optimal", b"optimal", "source", b"source", "t_count", b"t_count", "toffoli_count", b"toffoli_count", "verified", b"verified"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound_scope", b"bound_scope", "cs_count", b"cs_count", "factory_cost", b"factory_cost", "lower_bound", b"lower_bound", "optimal", b"optimal", "rotations", b"rotations", "source", b"source", "t_count", b"t_count", "toffoli_count", b"toffoli_count", "verified", b"verified"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -405,12 +437,18 @@ class OptimizeRequest(_message.Message):
     MAX_ANCILLAS_FIELD_NUMBER: _builtins.int
     UNLIMITED_ANCILLAS_FIELD_NUMBER: _builtins.int
     OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    ANGLE_TOLERANCE_FIELD_NUMBER: _builtins.int
+    NO_STORE_FIELD_NUMBER: _builtins.int
     max_ancillas: _builtins.int
     unlimited_ancillas: _builtins.bool
     output_format: Global___CircuitFormat.ValueType
+    angle_tolerance: _builtins.float
+    """Angles within this many radians of a multiple of pi/4 are rounded to it. Below pi/8."""
+    no_store: _builtins.bool
+    """Keep neither the file nor the circuit."""
     @_builtins.property
     def circuit(self) -> Global___File:
-        """OpenQASM 2, OpenQASM 3 or .qc text."""
+        """OpenQASM 2 or 3, .qc, RevLib or Quipper text."""
 
     @_builtins.property
     def search(self) -> Global___SearchOptions: ...
@@ -422,10 +460,12 @@ class OptimizeRequest(_message.Message):
         max_ancillas: _builtins.int = ...,
         unlimited_ancillas: _builtins.bool = ...,
         output_format: Global___CircuitFormat.ValueType = ...,
+        angle_tolerance: _builtins.float = ...,
+        no_store: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "output_format", b"output_format", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "angle_tolerance", b"angle_tolerance", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "no_store", b"no_store", "output_format", b"output_format", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_ancilla_budget: _TypeAlias = _typing.Literal["max_ancillas", "unlimited_ancillas"]  # noqa: Y015
     _WhichOneofArgType_ancilla_budget: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget"]  # noqa: Y015
@@ -475,6 +515,8 @@ class CircuitResult(_message.Message):
     GLOBAL_PHASE_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     INPUT_FACTORY_COST_FIELD_NUMBER: _builtins.int
+    INPUT_ROTATIONS_FIELD_NUMBER: _builtins.int
+    INPUT_FORMAT_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     """The text of the circuit."""
     format: Global___CircuitFormat.ValueType
@@ -490,6 +532,10 @@ class CircuitResult(_message.Message):
     when every outcome is 0; other outcomes differ by an unobservable phase.
     """
     input_factory_cost: _builtins.int
+    input_rotations: _builtins.int
+    """The input's gates that are not Clifford+T."""
+    input_format: _builtins.str
+    """What the input was read as, such as "qasm2" or "quipper"."""
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
@@ -509,10 +555,12 @@ class CircuitResult(_message.Message):
         global_phase: _builtins.float = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         input_factory_cost: _builtins.int = ...,
+        input_rotations: _builtins.int = ...,
+        input_format: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_factory_cost", b"input_factory_cost", "input_t_count", b"input_t_count", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_factory_cost", b"input_factory_cost", "input_format", b"input_format", "input_rotations", b"input_rotations", "input_t_count", b"input_t_count", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -614,11 +662,14 @@ class DecompositionResult(_message.Message):
     TARGET_FIELD_NUMBER: _builtins.int
     DIMENSION_FIELD_NUMBER: _builtins.int
     ARGUMENT_FIELD_NUMBER: _builtins.int
+    INPUT_FORMAT_FIELD_NUMBER: _builtins.int
     target: _builtins.str
     """The content hash of the tensor with its unused directions removed."""
     dimension: _builtins.int
     """The number of directions that the tensor uses."""
     argument: Global___BoundArgument.ValueType
+    input_format: _builtins.str
+    """The layout that the array was read in, such as "signature" or "rows"."""
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
@@ -640,10 +691,11 @@ class DecompositionResult(_message.Message):
         target: _builtins.str = ...,
         dimension: _builtins.int = ...,
         argument: Global___BoundArgument.ValueType = ...,
+        input_format: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "parities", b"parities", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["argument", b"argument", "counts", b"counts", "dimension", b"dimension", "parities", b"parities", "target", b"target", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["argument", b"argument", "counts", b"counts", "dimension", b"dimension", "input_format", b"input_format", "parities", b"parities", "target", b"target", "terms", b"terms", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_witness: _TypeAlias = _typing.Literal["parities", "terms"]  # noqa: Y015
     _WhichOneofArgType_witness: _TypeAlias = _typing.Literal["witness", b"witness"]  # noqa: Y015
@@ -715,12 +767,15 @@ class Unitary(_message.Message):
     EXACT_FIELD_NUMBER: _builtins.int
     BIG_ENDIAN_FIELD_NUMBER: _builtins.int
     TOLERANCE_FIELD_NUMBER: _builtins.int
+    ANGLE_TOLERANCE_FIELD_NUMBER: _builtins.int
     big_endian: _builtins.bool
     """Whether qubit 0 is the high bit of a matrix index. By default it is the low bit, as in Qiskit."""
     tolerance: _builtins.float
     """How far a floating-point entry may be from its exact value. If 0, what the file's precision
     calls for, and at least 1e-11.
     """
+    angle_tolerance: _builtins.float
+    """For a circuit, as in OptimizeRequest."""
     @_builtins.property
     def file(self) -> Global___File:
         """A circuit, or a matrix as .npy, JSON or text."""
@@ -737,10 +792,11 @@ class Unitary(_message.Message):
         exact: Global___ExactMatrix | None = ...,
         big_endian: _builtins.bool = ...,
         tolerance: _builtins.float = ...,
+        angle_tolerance: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["exact", b"exact", "file", b"file", "form", b"form", "matrix", b"matrix"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["big_endian", b"big_endian", "exact", b"exact", "file", b"file", "form", b"form", "matrix", b"matrix", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle_tolerance", b"angle_tolerance", "big_endian", b"big_endian", "exact", b"exact", "file", b"file", "form", b"form", "matrix", b"matrix", "tolerance", b"tolerance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_form: _TypeAlias = _typing.Literal["file", "matrix", "exact"]  # noqa: Y015
     _WhichOneofArgType_form: _TypeAlias = _typing.Literal["form", b"form"]  # noqa: Y015
@@ -848,6 +904,7 @@ class SynthResult(_message.Message):
     GLOBAL_PHASE_FIELD_NUMBER: _builtins.int
     ARGUMENT_FIELD_NUMBER: _builtins.int
     PREFIX_FIELD_NUMBER: _builtins.int
+    INPUT_FORMAT_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     format: Global___CircuitFormat.ValueType
     input_t_count: _builtins.int
@@ -859,6 +916,8 @@ class SynthResult(_message.Message):
     argument: Global___BoundArgument.ValueType
     prefix: _builtins.str
     """With a root: the Clifford circuit before it. The output is this, the root, and then `circuit`."""
+    input_format: _builtins.str
+    """What the input was read as: "matrix", or the format of a circuit."""
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     def __init__(
@@ -873,10 +932,11 @@ class SynthResult(_message.Message):
         global_phase: _builtins.float = ...,
         argument: Global___BoundArgument.ValueType = ...,
         prefix: _builtins.str = ...,
+        input_format: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "counts", b"counts", "input_t_count", b"input_t_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "argument", b"argument", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_t_count", b"input_t_count", "prefix", b"prefix", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "argument", b"argument", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_format", b"input_format", "input_t_count", b"input_t_count", "prefix", b"prefix", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__input_t_count: _TypeAlias = _typing.Literal["input_t_count"]  # noqa: Y015
     _WhichOneofArgType__input_t_count: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count"]  # noqa: Y015
@@ -1069,6 +1129,7 @@ class MapRequest(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     FRESH_FIELD_NUMBER: _builtins.int
     OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    NO_STORE_FIELD_NUMBER: _builtins.int
     keep_garbage: _builtins.bool
     """Leave the ancillas as they are instead of measuring them back to |0>."""
     cuts: _builtins.int
@@ -1079,9 +1140,11 @@ class MapRequest(_message.Message):
     """Ignore stored oracles and library entries. What is found is still stored."""
     output_format: Global___CircuitFormat.ValueType
     """OpenQASM 2 if unspecified. CIRCUIT_FORMAT_QC is refused."""
+    no_store: _builtins.bool
+    """Keep neither the network nor its oracle."""
     @_builtins.property
     def netlist(self) -> Global___File:
-        """Verilog, AIGER, BLIF, PLA, Bristol Fashion, a truth table or a lookup table."""
+        """Verilog, AIGER, BLIF, PLA, .bench, Bristol Fashion, a straight-line program or a table."""
 
     def __init__(
         self,
@@ -1092,10 +1155,11 @@ class MapRequest(_message.Message):
         seconds: _builtins.float | None = ...,
         fresh: _builtins.bool = ...,
         output_format: Global___CircuitFormat.ValueType = ...,
+        no_store: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cuts", b"_cuts", "_seconds", b"_seconds", "cuts", b"cuts", "netlist", b"netlist", "seconds", b"seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cuts", b"_cuts", "_seconds", b"_seconds", "cuts", b"cuts", "fresh", b"fresh", "keep_garbage", b"keep_garbage", "netlist", b"netlist", "output_format", b"output_format", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cuts", b"_cuts", "_seconds", b"_seconds", "cuts", b"cuts", "fresh", b"fresh", "keep_garbage", b"keep_garbage", "netlist", b"netlist", "no_store", b"no_store", "output_format", b"output_format", "seconds", b"seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cuts: _TypeAlias = _typing.Literal["cuts"]  # noqa: Y015
     _WhichOneofArgType__cuts: _TypeAlias = _typing.Literal["_cuts", b"_cuts"]  # noqa: Y015
@@ -1153,6 +1217,7 @@ class OracleResult(_message.Message):
     ANCILLAS_FIELD_NUMBER: _builtins.int
     TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
     CLEAN_FIELD_NUMBER: _builtins.int
+    INPUT_FORMAT_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     format: Global___CircuitFormat.ValueType
     input_and_count: _builtins.int
@@ -1164,6 +1229,8 @@ class OracleResult(_message.Message):
     two_qubit_gates: _builtins.int
     clean: _builtins.bool
     """Whether anc ends in |0>."""
+    input_format: _builtins.str
+    """What the input was read as, such as "verilog" or "lookup table"."""
     @_builtins.property
     def counts(self) -> Global___Counts:
         """The lower bound holds for every oracle of the function."""
@@ -1188,10 +1255,11 @@ class OracleResult(_message.Message):
         ancillas: _builtins.int = ...,
         two_qubit_gates: _builtins.int = ...,
         clean: _builtins.bool = ...,
+        input_format: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "and_count", b"and_count", "circuit", b"circuit", "clean", b"clean", "counts", b"counts", "format", b"format", "input_and_count", b"input_and_count", "input_names", b"input_names", "output_names", b"output_names", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "and_count", b"and_count", "circuit", b"circuit", "clean", b"clean", "counts", b"counts", "format", b"format", "input_and_count", b"input_and_count", "input_format", b"input_format", "input_names", b"input_names", "output_names", b"output_names", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1562,6 +1630,7 @@ class SubmitRequest(_message.Message):
     CREDIT_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     TENSOR_LAYOUT_FIELD_NUMBER: _builtins.int
+    ANGLE_TOLERANCE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The benchmark or input that it must decompose, or a new name. By default the file's stem."""
     cost: Global___CostModel.ValueType
@@ -1571,6 +1640,8 @@ class SubmitRequest(_message.Message):
     layout: Global___TensorLayout.ValueType
     """Rows or columns, for a parity matrix."""
     tensor_layout: Global___TensorLayout.ValueType
+    angle_tolerance: _builtins.float
+    """For a circuit, as in OptimizeRequest."""
     @_builtins.property
     def witness(self) -> Global___File:
         """A .npy file as Decompose's witness makes it, or a circuit with one tensor."""
@@ -1589,10 +1660,11 @@ class SubmitRequest(_message.Message):
         credit: _builtins.str = ...,
         layout: Global___TensorLayout.ValueType = ...,
         tensor_layout: Global___TensorLayout.ValueType = ...,
+        angle_tolerance: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["tensor", b"tensor", "witness", b"witness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "credit", b"credit", "layout", b"layout", "name", b"name", "tensor", b"tensor", "tensor_layout", b"tensor_layout", "witness", b"witness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle_tolerance", b"angle_tolerance", "cost", b"cost", "credit", b"credit", "layout", b"layout", "name", b"name", "tensor", b"tensor", "tensor_layout", b"tensor_layout", "witness", b"witness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -2048,6 +2120,59 @@ class TunedPolicy(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___TunedPolicy: _TypeAlias = TunedPolicy  # noqa: Y015
+
+@_typing.final
+class ForgetRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAMES_FIELD_NUMBER: _builtins.int
+    ALL_FIELD_NUMBER: _builtins.int
+    all: _builtins.bool
+    """Every stored input and oracle, in place of names."""
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Inputs, as in BestRequest. If one is unknown, nothing is removed."""
+
+    def __init__(
+        self,
+        *,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+        all: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all", b"all", "names", b"names"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ForgetRequest: _TypeAlias = ForgetRequest  # noqa: Y015
+
+@_typing.final
+class ForgetResponse(_message.Message):
+    """How many of each were removed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INPUTS_FIELD_NUMBER: _builtins.int
+    CIRCUITS_FIELD_NUMBER: _builtins.int
+    ORACLES_FIELD_NUMBER: _builtins.int
+    inputs: _builtins.int
+    circuits: _builtins.int
+    oracles: _builtins.int
+    def __init__(
+        self,
+        *,
+        inputs: _builtins.int = ...,
+        circuits: _builtins.int = ...,
+        oracles: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "inputs", b"inputs", "oracles", b"oracles"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ForgetResponse: _TypeAlias = ForgetResponse  # noqa: Y015
 
 @_typing.final
 class VerifyRequest(_message.Message):

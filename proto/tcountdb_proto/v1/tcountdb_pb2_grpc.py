@@ -104,6 +104,11 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.FromString,
                 _registered_method=True)
+        self.Forget = channel.unary_unary(
+                '/tcountdb.v1.TCountDB/Forget',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetResponse.FromString,
+                _registered_method=True)
         self.Verify = channel.unary_unary(
                 '/tcountdb.v1.TCountDB/Verify',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.VerifyRequest.SerializeToString,
@@ -233,6 +238,13 @@ class TCountDBServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Forget(self, request, context):
+        """Removes stored inputs with their circuits and proofs. Records of benchmarks stay.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Verify(self, request, context):
         """Replays every stored proof.
         """
@@ -333,6 +345,11 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.Tune,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.SerializeToString,
+            ),
+            'Forget': grpc.unary_unary_rpc_method_handler(
+                    servicer.Forget,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetResponse.SerializeToString,
             ),
             'Verify': grpc.unary_unary_rpc_method_handler(
                     servicer.Verify,
@@ -733,6 +750,33 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/Tune',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.TuneResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Forget(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/Forget',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ForgetResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -3,10 +3,9 @@
 isort:skip_file
 The tcountdb service: cheapest known Clifford+T circuits and tensor decompositions.
 
-Three words have a fixed meaning. A result is *verified* when the server holds a witness and its
-checker passed it. A *lower bound* is proved: on two qubits for every circuit without ancillas,
-and otherwise for the decompositions of a signature tensor. A result is *optimal* when its
-verified count equals that bound.
+Three words have a fixed meaning. A result is *verified* when the checker passed it, and the text
+that the server wrote reads back as the checked circuit. A *lower bound* is proved within its
+BoundScope. A result is *optimal* when its cost equals that bound and no uncounted gate is left.
 
 Errors are gRPC statuses with a one-line message:
   INVALID_ARGUMENT  a malformed file or option; for text, the message holds the line number
@@ -22,7 +21,7 @@ Errors are gRPC statuses with a one-line message:
 
 A server with tokens wants the metadata "authorization: Bearer TOKEN" on every call but health
 checks. With a read token a search gives its answer and stores nothing, and Submit, Import, Tune,
-Stop and the Grow calls are refused.
+Forget, Stop and the Grow calls are refused.
 """
 
 from collections import abc as _abc
@@ -93,6 +92,8 @@ class TCountDBStub:
     """
     Tune: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.TuneRequest, _tcountdb_pb2.TuneResponse]
     """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
+    Forget: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.ForgetRequest, _tcountdb_pb2.ForgetResponse]
+    """Removes stored inputs with their circuits and proofs. Records of benchmarks stay."""
     Verify: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]
     """Replays every stored proof."""
     Backup: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.BackupRequest, _tcountdb_pb2.BackupResponse]
@@ -145,6 +146,8 @@ class TCountDBAsyncStub(TCountDBStub):
     """
     Tune: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.TuneRequest, _tcountdb_pb2.TuneResponse]  # type: ignore[assignment]
     """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
+    Forget: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.ForgetRequest, _tcountdb_pb2.ForgetResponse]  # type: ignore[assignment]
+    """Removes stored inputs with their circuits and proofs. Records of benchmarks stay."""
     Verify: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.VerifyRequest, _tcountdb_pb2.VerifyResponse]  # type: ignore[assignment]
     """Replays every stored proof."""
     Backup: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.BackupRequest, _tcountdb_pb2.BackupResponse]  # type: ignore[assignment]
@@ -278,6 +281,14 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.TuneResponse], _abc.AsyncIterator[_tcountdb_pb2.TuneResponse]]:
         """Searches for the VarTODD policy that suits a record. Later searches of its tensor use it."""
+
+    @_abc_1.abstractmethod
+    def Forget(
+        self,
+        request: _tcountdb_pb2.ForgetRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.ForgetResponse, _abc.Awaitable[_tcountdb_pb2.ForgetResponse]]:
+        """Removes stored inputs with their circuits and proofs. Records of benchmarks stay."""
 
     @_abc_1.abstractmethod
     def Verify(
