@@ -20,6 +20,7 @@ from tcountdb_server.cluster import cluster_at
 from tcountdb_server.dispatch import Dispatcher
 from tcountdb_server.use_cases.backup import backup
 from tcountdb_server.use_cases.decompose import decompose
+from tcountdb_server.use_cases.forget import forget
 from tcountdb_server.use_cases.grow_table import grow_table
 from tcountdb_server.use_cases.optimize import optimize
 from tcountdb_server.use_cases.verify import verify
@@ -145,6 +146,12 @@ class Handlers(TCountDBServicer):
     def Tune(self, request: pb.TuneRequest, context: ServicerContext) -> Iterator[pb.TuneResponse]:
         run = partial(record_messages.answer_tune, self._backend, request)
         return self._stream(context, run, pb.TuneResponse)
+
+    def Forget(self, request: pb.ForgetRequest, context: ServicerContext) -> pb.ForgetResponse:
+        gone = self._dispatcher.unary(
+            context, lambda _: forget(self._backend, request.names, request.all)
+        )
+        return pb.ForgetResponse(**vars(gone))
 
     def Verify(self, request: pb.VerifyRequest, context: ServicerContext) -> pb.VerifyResponse:
         verdict = self._dispatcher.unary(context, lambda call: verify(self._backend, call))

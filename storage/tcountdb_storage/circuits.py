@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, update
 
 from tcountdb_storage.database import insert_rows, new_id, now
 from tcountdb_storage.tables import circuits
@@ -12,6 +12,8 @@ from tcountdb_storage.tables import circuits
 
 @dataclass(frozen=True)
 class StoredCircuit:
+    """`bound_scope` is None until the bound has been worked out by today's rules."""
+
     input_hash: str
     cost_model: str
     cost: int
@@ -26,6 +28,7 @@ class StoredCircuit:
     seed: str
     found: datetime = field(default_factory=now)
     id: str = field(default_factory=new_id)
+    bound_scope: str | None = None
 
     @property
     def census(self) -> tuple[int, int, int]:
@@ -39,6 +42,11 @@ class StoredCircuit:
 
 def add_circuit(connection: Connection, circuit: StoredCircuit) -> None:
     insert_rows(connection, circuits, [asdict(circuit)])
+
+
+def set_bound(connection: Connection, id: str, lower_bound: int, bound_scope: str | None) -> None:
+    change = update(circuits).values(lower_bound=lower_bound, bound_scope=bound_scope)
+    connection.execute(change.where(circuits.c.id == id))
 
 
 def circuits_for(

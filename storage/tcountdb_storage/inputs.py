@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Final
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select, update
 
 from tcountdb_storage.database import insert_rows, now
 from tcountdb_storage.tables import inputs
@@ -18,7 +18,7 @@ class Input:
     """What it takes to give a stored result back in its sender's terms.
 
     For a circuit `content` is the file. For a tensor it is the target's basis, as packed vectors
-    of `width` bits. The name may be empty.
+    of `width` bits. The name may be empty. `reading` is the server's note on how it read the file.
     """
 
     name: str
@@ -27,6 +27,7 @@ class Input:
     width: int
     content: bytes
     received: datetime = field(default_factory=now, compare=False)
+    reading: str | None = None
 
 
 def remember_input(connection: Connection, new: Input) -> None:
@@ -39,6 +40,12 @@ def is_remembered(connection: Connection, new: Input) -> bool:
     if new.name:
         return input_named(connection, new.name) == new
     return input_by_hash(connection, new.hash) is not None
+
+
+def set_reading(connection: Connection, old: Input, new: Input) -> None:
+    """Give the row of `old` the hash, width and reading of `new`. Its file stays."""
+    change = update(inputs).values(hash=new.hash, width=new.width, reading=new.reading)
+    connection.execute(change.filter_by(name=old.name, hash=old.hash, received=old.received))
 
 
 def input_named(connection: Connection, name: str) -> Input | None:

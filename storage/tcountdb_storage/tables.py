@@ -114,6 +114,7 @@ circuits = Table(
     Column("method", String, nullable=False),
     Column("seed", String, nullable=False),
     Column("found", DateTime, nullable=False),
+    Column("bound_scope", String),
 )
 
 proofs = Table(
@@ -154,6 +155,7 @@ inputs = Table(
     Column("width", Integer, nullable=False),
     Column("content", LargeBinary, nullable=False),
     Column("received", DateTime, nullable=False),
+    Column("reading", String),
 )
 
 table_layers = Table(

@@ -8,6 +8,7 @@ from tcountdb_compute.records.catalogue import Benchmark, benchmark_named, catal
 from tcountdb_server.calls import Backend, Call, NotFoundError
 from tcountdb_storage import inputs
 from tcountdb_storage.decompositions import decomposed_targets
+from tcountdb_storage.forgetting import Selection
 
 _WITH_HASH: Final = re.compile(r"(?:(.*)@)?([0-9a-fA-F]{8,64})")
 
@@ -28,6 +29,23 @@ def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
             return found
         names = [listed_name(each) for each in inputs.named_inputs(connection)]
     raise NotFoundError(f"no record is named '{name}'{suggestions(name, names)}")
+
+
+def selection_of(backend: Backend, name: str) -> Selection:
+    """Every input that has had this name, or those that NAME@HASH or HASH picks."""
+    with backend.database.reading() as connection:
+        if name and inputs.input_named(connection, name):
+            return Selection(name, None)
+        match = _WITH_HASH.fullmatch(name)
+        if match and (found := inputs.input_by_hash(connection, match[2].lower(), match[1])):
+            return Selection(match[1], found.hash)
+        names = {listed_name(each) for each in inputs.named_inputs(connection)}
+    if benchmark_named(name):
+        raise NotFoundError(f"no input is named '{name}', and the records of benchmarks stay")
+    near = difflib.get_close_matches(name, names)
+    raise NotFoundError(
+        f"no input is named '{name}'" + (f"; try {', '.join(near)}" if near else "")
+    )
 
 
 def remember(backend: Backend, call: Call, given: inputs.Input) -> None:

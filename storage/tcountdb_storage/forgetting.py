@@ -1,0 +1,82 @@
+"""Removing inputs, with all that is stored for their sake alone."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Connection, Table, delete, false, func, or_, select, true
+
+from tcountdb_storage.tables import (
+    circuits,
+    inputs,
+    mappings,
+    oracles,
+    proofs,
+    search_targets,
+    searches,
+    targets,
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The inputs of this name and this hash. None stands for any."""
+
+    name: str | None
+    hash: str | None
+
+
+@dataclass(frozen=True)
+class Forgotten:
+    inputs: int
+    circuits: int
+    oracles: int = 0
+
+
+def forget(connection: Connection, selections: Collection[Selection]) -> Forgotten:
+    """A circuit stays for as long as a named input has its hash."""
+    chosen = or_(false(), *map(_condition, selections))
+    hashes = set(connection.execute(select(inputs.c.hash).where(chosen)).scalars())
+    kept = select(inputs.c.hash).where(~chosen, inputs.c.name != "", inputs.c.hash.in_(hashes))
+    hashes.difference_update(connection.execute(kept).scalars())
+    _remove_searches(connection, searches.c.subject.in_(hashes))
+    return Forgotten(
+        _remove(connection, inputs, chosen | inputs.c.hash.in_(hashes)),
+        _remove_proved(connection, circuits, circuits.c.input_hash.in_(hashes)),
+    )
+
+
+def forget_all(connection: Connection) -> Forgotten:
+    _remove_searches(connection, true())
+    _remove(connection, mappings, true())
+    return Forgotten(
+        _remove(connection, inputs, true()),
+        _remove_proved(connection, circuits, true()),
+        _remove_proved(connection, oracles, true()),
+    )
+
+
+def _condition(selection: Selection) -> ColumnElement[bool]:
+    name, key = selection.name, selection.hash
+    has_name = true() if name is None else func.lower(inputs.c.name) == func.lower(name)
+    return has_name if key is None else has_name & (inputs.c.hash == key)
+
+
+def _remove_searches(connection: Connection, condition: ColumnElement[bool]) -> None:
+    """Those of tensors stay, with the decompositions that they found."""
+    condition &= searches.c.subject.not_in(select(targets.c.hash))
+    ids = select(searches.c.id).where(condition)
+    _remove(connection, search_targets, search_targets.c.search.in_(ids))
+    _remove(connection, searches, condition)
+
+
+def _remove_proved(connection: Connection, table: Table, condition: ColumnElement[bool]) -> int:
+    _remove(connection, proofs, proofs.c.subject.in_(select(table.c.id).where(condition)))
+    return _remove(connection, table, condition)
+
+
+def _remove(connection: Connection, table: Table, condition: ColumnElement[bool]) -> int:
+    count = connection.execute(
+        select(func.count()).select_from(table).where(condition)
+    ).scalar_one()
+    connection.execute(delete(table).where(condition))
+    return count
