@@ -19,6 +19,7 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.fields.algebra import Algebra, hash_of
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import catalogue, exchange
+from tcountdb_server.readings import Reading
 from tcountdb_server.tasks import circuits, tensors
 
 # The cut-off series that the cheapest plans use.
@@ -37,7 +38,7 @@ def hash_of_file(path: Path) -> str:
     content = path.read_bytes()
     if path.suffix == ".npy":
         return tensors.read(content, None, "", CostModel.T, Limits()).form.target.hash
-    (target,) = circuits.tensors_of(content, CostModel.T, Limits())
+    (target,) = circuits.tensors_of(content, Reading(), CostModel.T, Limits())
     return target.hash
 
 

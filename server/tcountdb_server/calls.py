@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Final, TypeVar
 
 from tcountdb_compute.costs import CostModel
@@ -168,6 +169,13 @@ class Call:
             raise StoppingError("the server is stopping")
 
 
+class Scope(StrEnum):
+    """What a lower bound speaks of: all circuits, or the decompositions of one tensor."""
+
+    OPERATOR = "operator"
+    TENSOR = "tensor"
+
+
 @dataclass(frozen=True)
 class Counts:
     """`census` has the numbers of T, CS and CCZ gates. The bound is on their cost in the model."""
@@ -176,3 +184,5 @@ class Counts:
     census: tuple[int, int, int]
     lower_bound: int
     from_database: bool
+    scope: Scope = Scope.TENSOR
+    rotations: int = 0

@@ -43,15 +43,8 @@ class Handlers(TCountDBServicer):
         self, request: pb.OptimizeRequest, context: ServicerContext
     ) -> Iterator[pb.OptimizeResponse]:
         def run(call: Call) -> pb.CircuitResult:
-            result = optimize(
-                self._backend,
-                call,
-                messages.record_name(request.circuit),
-                request.circuit.content,
-                messages.options_from(request.search, self._backend.limits),
-                None if request.unlimited_ancillas else request.max_ancillas,
-                messages.format_from(request.output_format),
-            )
+            options = messages.options_from(request.search, self._backend.limits)
+            result = optimize(self._backend, call, messages.request_from(request), options)
             return messages.circuit_message(result)
 
         return self._recall(context, request, run, pb.OptimizeResponse, request.circuit.name)

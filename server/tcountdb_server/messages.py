@@ -15,9 +15,9 @@ from tcountdb_compute.limits import Limits
 from tcountdb_compute.strategy.engine import METHODS, Method
 from tcountdb_compute.waring.policy import Policy, read_policy
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_server.calls import Counts, MissingExtraError, Options
+from tcountdb_server.calls import Counts, MissingExtraError, Options, Scope
 from tcountdb_server.use_cases.decompose import Decomposed
-from tcountdb_server.use_cases.optimize import Optimized
+from tcountdb_server.use_cases.optimize import Optimized, Request
 from tcountdb_storage.decompositions import RANK, SAT
 
 DEFAULT_SECONDS: Final = 10.0
@@ -25,6 +25,7 @@ DEFAULT_SECONDS: Final = 10.0
 FORMATS: Final = {f: pb.CircuitFormat.Value(f"CIRCUIT_FORMAT_{f.name}") for f in CircuitFormat}
 ARGUMENTS: Final = {RANK: pb.BOUND_ARGUMENT_RANKS, SAT: pb.BOUND_ARGUMENT_SAT}
 MODELS: Final = {model: pb.CostModel.Value(f"COST_MODEL_{model.name}") for model in CostModel}
+_SCOPES: Final = {Scope.OPERATOR: pb.BOUND_SCOPE_OPERATOR, Scope.TENSOR: pb.BOUND_SCOPE_TENSOR}
 _LAYOUTS: Final = {each: pb.TensorLayout.Value(f"TENSOR_LAYOUT_{each.name}") for each in Layout}
 
 Choice = TypeVar("Choice")
@@ -84,6 +85,17 @@ def record_name(file: pb.File) -> str:
     return PurePath(file.name).stem
 
 
+def request_from(request: pb.OptimizeRequest) -> Request:
+    return Request(
+        record_name(request.circuit),
+        request.circuit.content,
+        None if request.unlimited_ancillas else request.max_ancillas,
+        format_from(request.output_format),
+        request.angle_tolerance,
+        not request.no_store,
+    )
+
+
 def counts_message(counts: Counts) -> pb.Counts:
     t_gates, cs_gates, toffolis = counts.census
     cost = counts.model.of_counts(counts.census)
@@ -94,7 +106,9 @@ def counts_message(counts: Counts) -> pb.Counts:
         toffoli_count=toffolis,
         factory_cost=CostModel.TOFFOLI.of_counts(counts.census),
         lower_bound=counts.lower_bound if in_t_gates else counts.lower_bound // 2,
-        optimal=cost == counts.lower_bound,
+        bound_scope=_SCOPES[counts.scope],
+        rotations=counts.rotations,
+        optimal=cost == counts.lower_bound and not counts.rotations,
         verified=True,  # a result that the checker rejects is an error, and is never stored
         source=pb.SOURCE_DATABASE if counts.from_database else pb.SOURCE_SEARCH,
     )
@@ -111,7 +125,9 @@ def circuit_message(result: Optimized) -> pb.CircuitResult:
         ancillas=result.ancillas,
         two_qubit_gates=result.written.two_qubit_gates,
         global_phase=result.written.global_phase,
-        warnings=result.warnings,
+        warnings=result.source.warnings,
+        input_rotations=result.source.reading.rotations,
+        input_format=result.source.read_as,
     )
 
 
@@ -121,6 +137,7 @@ def decomposition_message(result: Decomposed) -> pb.DecompositionResult:
         target=result.target.hash,
         dimension=result.target.dimension,
         argument=ARGUMENTS[result.argument],
+        input_format=result.layout.value,
     )
     set_witness(message, result.terms, result.width, result.target.model)
     return message

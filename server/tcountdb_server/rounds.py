@@ -9,7 +9,7 @@ from typing import Final
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.phase.plan import Order
 from tcountdb_compute.verify.proof import Step
-from tcountdb_server.calls import Backend, Call, Progress
+from tcountdb_server.calls import Backend, Call, Progress, Scope
 from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import circuits, pairs
 from tcountdb_server.tasks.parcel import Parcel
@@ -23,6 +23,8 @@ _SHARE_TO_REBUILD: Final = 0.55  # the rest is for the check
 class Outcome:
     steps: list[Parcel[Step]]
     lower_bound: int
+    scope: Scope
+    used_database: bool  # for something that is part of the result
 
 
 class Rounds:
@@ -43,10 +45,13 @@ class Rounds:
         self._solver = solver
         self._call = call
         self._model = solver.options.model
-        self._fixed = self._model.of_counts(source.fixed)
+        self._fixed = self._model.of_counts(source.reading.conditional)
         self._draft = source.draft
         self._steps: list[Parcel[Step]] = []
-        self._bounds: list[int] = []
+        self._floors: list[int] = []  # for each plan, the sum of its tensors' bounds
+        self._first_bound: int | None = None  # of the input's tensor
+        self._bound: int | None = None  # of the draft's tensor, while that is known
+        self._used_database = False
         self._deadline = 0.0
         self._planning_seconds = 0.0  # of the last round
         self._preparing_seconds = 0.0  # of all folding and planning so far
@@ -64,7 +69,8 @@ class Rounds:
                 seconds / (2 if ancillas else 1),
             )
             if ancillas == 0 or self._cost == 0:
-                return Outcome(self._steps, self._exact_bound or 0)
+                bound = self._exact_bound or 0
+                return Outcome(self._steps, bound, Scope.OPERATOR, self._used_database)
         if self._draft.is_large and self._model is CostModel.T:
             started = time.time()
             draft, step = self._workers.run(circuits.fold_phases, self._draft)
@@ -90,9 +96,17 @@ class Rounds:
         else:
             self._without_ancillas(self._plan(0, Order.GIVEN), deadline - seconds / 2)
             self._finish(self._plan(ancillas, Order.GIVEN), deadline - time.time())
-        # Rebuilding can change the tensor. Give the first bound unless the result has passed it.
-        holding = (bound for bound in self._bounds if bound <= self._cost)
-        return Outcome(self._steps, next(holding, 0))
+        return Outcome(self._steps, self._last_bound(), Scope.TENSOR, self._used_database)
+
+    def _last_bound(self) -> int:
+        """Rebuilding can change the tensor. The bound holds for the last, and for the first, from
+        which another request may get further.
+        """
+        if not self._first_bound:
+            return 0
+        if self._bound is None:
+            self._bound = self._workers.run(circuits.bound_of, self._draft, None, self._model)
+        return min(self._first_bound, self._bound)
 
     def _without_ancillas(self, planned: circuits.Round, deadline: float) -> None:
         idle = 0
@@ -100,7 +114,7 @@ class Rounds:
             left = deadline - time.time()
             share = left / 2 if self._has_time_for_a_round(deadline - left / 2) else left
             idle = 0 if self._finish(planned, share) else idle + 1
-            settled = idle == len(Order) or self._cost == self._bounds[0]
+            settled = idle == len(Order) or self._cost == self._floors[0]
             if settled or not self._has_time_for_a_round(deadline) or self._call.interrupted:
                 return
             planned = self._plan(0, order)
@@ -120,9 +134,12 @@ class Rounds:
             and self._exact_bound is None
             and self._shorten_runs(planned, seconds)
         ):
-            self._bounds.clear()  # they were those of other tensors
+            self._floors.clear()  # they were those of other tensors
             return self._plan(ancillas, order)
-        self._bounds.append(planned.lower_bound)
+        self._floors.append(sum(planned.bounds))
+        self._bound = planned.bounds[0] if len(planned.bounds) == 1 else 0
+        if self._first_bound is None and order is Order.GIVEN:
+            self._first_bound = self._bound
         return planned
 
     def _shorten_runs(self, planned: circuits.Round, seconds: float) -> bool:
@@ -139,9 +156,10 @@ class Rounds:
                 found, stored = finder.find(
                     problem, SynthOptions(share, self._solver.options.fresh)
                 )
-                self._solver.note(from_database=stored)
+                self._solver.searched |= not stored
                 if len(found.word) < runs.t_counts[number]:
                     words[number] = found.word
+                    self._used_database |= stored
                 if draft.is_one_run:
                     self._exact_bound = found.lower_bound
         if words:
@@ -166,15 +184,15 @@ class Rounds:
         def report() -> None:
             # Blocks without gadgets overlap, so only the largest saving is sure.
             count = planned.cost - max(savings(), default=0)
-            self._call.report(Progress("searching", count + self._fixed, self._bounds[0]))
+            self._call.report(Progress("searching", count + self._fixed, self._first_bound or 0))
 
         solver.solve(planned.targets, seconds, report)
         self._call.require_client()
-        if planned.is_whole:  # then stored proofs about its blocks raise its bound
-            self._bounds[-1] += sum(
-                (solver.bounds[key] - planned.targets[key].lower_bound) * len(costs)
-                for key, costs in planned.block_costs.items()
-            )
+        if planned.is_whole and len(planned.bounds) == len(planned.targets) == 1:
+            # A stored proof about its one tensor may have raised the bound.
+            self._bound = solver.bounds[next(iter(planned.targets))]
+            if self._first_bound == planned.bounds[0]:
+                self._first_bound = self._bound
         if planned.cost == self._cost and not any(savings()):
             return False
         costs = planned.block_costs
@@ -189,5 +207,8 @@ class Rounds:
             allowed if solver.searched else math.inf,
         )
         self._steps.append(step)
-        self._call.report(Progress("rebuilding", self._cost + self._fixed, self._bounds[0]))
+        self._used_database |= any(map(solver.is_from_database, best))
+        if not planned.is_whole and not planned.has_gadgets:
+            self._bound = None
+        self._call.report(Progress("rebuilding", self._cost + self._fixed, self._first_bound or 0))
         return True

@@ -86,10 +86,8 @@ class Solver:
                 costs |= {multiplier.target.hash: self.cost(key)} if multiplier else {}
         return costs
 
-    def note(self, from_database: bool) -> None:
-        """Count a result that the request got elsewhere."""
-        self.used_database |= from_database
-        self.searched |= not from_database
+    def is_from_database(self, key: str) -> bool:
+        return self._recalled[key].used_database
 
     def solve(
         self, targets: dict[str, Target], seconds: float, on_progress: Callable[[], None]

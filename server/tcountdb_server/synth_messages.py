@@ -3,7 +3,7 @@
 from typing import Final
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.circuits import CircuitFile, CircuitFormat
 from tcountdb_compute.formats.matrices import (
     Unitary,
     from_circuit,
@@ -60,10 +60,12 @@ def answer(
     counts.t_count = counts.factory_cost = found.t_count
     counts.lower_bound = found.lower_bound
     counts.optimal = found.t_count == found.lower_bound
+    counts.bound_scope = pb.BOUND_SCOPE_OPERATOR
     counts.verified = True
     counts.source = pb.SOURCE_DATABASE if found.from_database else pb.SOURCE_SEARCH
     into.circuit = found.circuit
     into.format = messages.FORMATS[found.format]
+    into.input_format = unitary.read_as
     into.qubits = unitary.problem.qubits
     into.two_qubit_gates = found.two_qubit_gates
     into.global_phase = found.global_phase
@@ -107,5 +109,7 @@ def _read_file(backend: Backend, given: pb.Unitary) -> Unitary:
     if len(content) <= min(_SMALL_FILE, limits.input_bytes) and (
         circuit := read_plain_qasm2(content.decode("latin-1"), limits)
     ):
-        return from_circuit(circuit, CircuitFormat.QASM2, limits)
-    return backend.workers.run(read_unitary, content, given.big_endian, given.tolerance, limits)
+        return from_circuit(CircuitFile(circuit, "qasm2", CircuitFormat.QASM2, []), limits)
+    return backend.workers.run(
+        read_unitary, content, given.big_endian, given.tolerance, limits, given.angle_tolerance
+    )

@@ -12,6 +12,7 @@ from tcountdb.cli import files
 from tcountdb.results import BitMatrix, CircuitResult, Counts, Progress, SynthResult, Terms
 
 _WITNESS_FIELDS: Final = ("circuit", "parities", "terms", "content")
+_NO_ANCILLAS: Final = " without ancillas"
 
 
 def deliver(
@@ -77,26 +78,35 @@ def costs(counts: Counts, cost: str, before: int | None = None) -> list[tuple[st
     ]
 
 
-def standing(
-    counts: Counts, cost: str = "t", scope: str = " for this tensor"
-) -> list[tuple[str, object]]:
-    origin = "from the database" if counts.source == "database" else "found by search"
+def status(counts: Counts) -> str:
+    """For a table. "Optimal" never stands without its scope."""
+    return f"optimal ({counts.bound_scope})" if counts.optimal else "verified"
+
+
+def standing(counts: Counts, cost: str = "t", rules: str = "") -> list[tuple[str, object]]:
+    """`rules` are those under which a bound holds for every circuit."""
+    origin = "from the database" if counts.source == "database" else "computed for this request"
     unit = "" if cost == "t" else " Toffolis"
-    met = f" (met: optimal{scope})" if counts.optimal else ""
+    scope = "for this tensor" if counts.bound_scope == "tensor" else f"for any circuit{rules}"
+    if counts.optimal:
+        claim = f" (met: optimal {scope})"
+    else:
+        claim = f" ({scope})" if counts.lower_bound else ""
     return [
-        ("lower bound", f"{counts.lower_bound}{unit}{met}"),
+        ("lower bound", f"{counts.lower_bound}{unit}{claim}"),
         ("result", f"{'verified' if counts.verified else 'unchecked'}, {origin}"),
     ]
 
 
 def circuit_summary(result: CircuitResult, cost: str) -> str:
-    bound, verdict = (
-        standing(result, cost, "") if result.qubits <= 2 and cost == "t" else standing(result, cost)
-    )
+    bound, verdict = standing(result, cost, _NO_ANCILLAS if result.lower_bound else "")
+    rotations = f"{result.input_rotations} -> {result.rotations} (not Clifford+T, and not counted)"
     ancillas = f" ({result.ancillas} ancillas)" if result.ancillas else ""
     return fields(
         [
+            ("read as", result.input_format),
             *circuit_costs(result, cost),
+            *([("rotations", rotations)] if result.input_rotations else []),
             bound,
             ("qubits", f"{result.qubits}{ancillas}"),
             ("two-qubit gates", result.two_qubit_gates),
@@ -107,8 +117,9 @@ def circuit_summary(result: CircuitResult, cost: str) -> str:
 
 
 def synth_summary(result: SynthResult) -> str:
-    bound, verdict = standing(result, "t", "")
+    bound, verdict = standing(result, "t", " with this root" if result.prefix else _NO_ANCILLAS)
     rows: list[tuple[str, object]] = [
+        ("read as", result.input_format),
         *costs(result, "t", result.input_t_count),
         (bound[0], f"{bound[1]}, by the {result.argument}"),
         ("two-qubit gates", result.two_qubit_gates),

@@ -96,9 +96,9 @@ def _optimize_all(
         display.warn([f"{circuit}: {warning}" for warning in result.warnings])
         fields = {name: value for name, value in vars(result).items() if name != "circuit"}
         results.append({"file": circuit, "output": written, **fields})
-        standing = "optimal" if result.optimal else "verified"
-        rows.append((circuit, display.circuit_costs(result, cost)[0][1], result.qubits, standing))
-    header = "file", display.measure(cost), "qubits", "status"
+        counts = display.circuit_costs(result, cost)[0][1], result.rotations, result.qubits
+        rows.append((circuit, result.input_format, *counts, display.status(result)))
+    header = "file", "read as", display.measure(cost), "rotations", "qubits", "status"
     display.deliver(results, tables.aligned([header, *rows]), None, None, as_json)
     return min(statuses, default=0)  # a failure of the server outweighs bad input
 

@@ -45,5 +45,6 @@ def decompose(
     bound, verdict = display.standing(result, cost)
     if result.argument == "sat":
         bound = bound[0], f"{bound[1]}, proved by SAT"
-    rows = [*display.costs(result, cost), bound, ("dimension", result.dimension), verdict]
+    rows = [("read as", result.input_format), *display.costs(result, cost), bound]
+    rows += [("dimension", result.dimension), verdict]
     display.deliver(result, display.fields(rows), result.parities or result.terms, output, as_json)

@@ -11,7 +11,7 @@ from tcountdb.results import Best, Outcome, Record
 
 _CSV_FIELDS: Final = """name kind t_count toffoli_count cs_count factory_cost lower_bound optimal
 verified qubits ancillas method found hash credit argument reported reported_source reported_note
-""".split()
+bound_scope rotations""".split()
 
 
 def printable(text: str) -> str:
@@ -26,17 +26,19 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
 
 def record_table(records: Sequence[Record], cost: str) -> str:
     count = "T-count" if cost == "t" else "Toffolis"
-    header = f"name kind {count} reported bound status qubits ancillas method found credit".split()
+    header = f"name kind {count} reported bound scope status qubits ancillas method found".split()
     rows = [
         [
             record.name or record.hash[:12],
             record.kind,
-            costs(record, cost)[-1][1],
+            f"{costs(record, cost)[-1][1]}"
+            + f" + {record.rotations} rotations" * bool(record.rotations),
             ""
             if record.reported is None
             else f"{record.reported}{'*' * bool(record.reported_note)}",
             record.lower_bound,
-            ("optimal" if record.optimal else "verified") + " (SAT)" * (record.argument == "sat"),
+            record.bound_scope + ", by SAT" * (record.argument == "sat"),
+            "optimal" if record.optimal else "verified",
             record.qubits,
             record.ancillas,
             record.method,
@@ -46,7 +48,7 @@ def record_table(records: Sequence[Record], cost: str) -> str:
         for record in records
     ]
     notes = dict.fromkeys(f"\n* {each.reported_note}" for each in records if each.reported_note)
-    return aligned([header, *rows]) + "".join(notes)
+    return aligned([[*header, "credit"], *rows]) + "".join(notes)
 
 
 def history_table(best: Best, cost: str) -> str:

@@ -64,6 +64,16 @@ def conditional_census(kept: list[Instruction]) -> tuple[int, int, int]:
     return census([gate for body in bodies if body for gate in body[0]])
 
 
+def rotations_among(kept: list[Instruction]) -> list[Instruction]:
+    """The gates that are not Clifford+T."""
+    return [
+        each
+        for each in kept
+        if each.name not in ("measure", "reset", "barrier")
+        and exact_body(each.name, each.params) is None
+    ]
+
+
 @lru_cache(maxsize=4096)
 def exact_body(name: str, params: tuple[float, ...]) -> tuple[list[Gate], float] | None:
     """The gates, on wires 0, 1, 2, and global phase of an instruction; None if not Clifford+T."""

@@ -5,6 +5,8 @@ from typing import Final, NamedTuple
 
 # Starts the name of an instruction that a file declared without a definition.
 OPAQUE: Final = "opaque "
+# Starts the name of a register that is one qubit of a device, as `$5` is.
+PHYSICAL: Final = "$"
 
 
 class Register(NamedTuple):
@@ -37,6 +39,7 @@ class Circuit:
     """The operator is exp(i * global_phase) times the instructions, first to last.
 
     `qc_header` holds the `.v`, `.i`, `.o` and `.c` lines of a circuit that came from a .qc file.
+    The last `ancillas` qubits have been added to the file's.
     """
 
     quantum_registers: tuple[Register, ...]
@@ -44,6 +47,11 @@ class Circuit:
     instructions: list[Instruction]
     global_phase: float = 0.0
     qc_header: tuple[str, ...] = ()
+    ancillas: int = 0
+
+    @property
+    def is_physical(self) -> bool:
+        return any(register.name.startswith(PHYSICAL) for register in self.quantum_registers[:1])
 
     @property
     def qubits(self) -> int:

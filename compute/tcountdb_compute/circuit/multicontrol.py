@@ -19,6 +19,15 @@ def with_borrowed(controls: list[int], target: int, spare: list[int]) -> list[In
     return 2 * (toggle + use)
 
 
+def with_clean(controls: list[int], target: int, work: list[int]) -> list[Instruction]:
+    """Toffolis on work wires that start and end in |0>. One is enough."""
+    work = work[: len(controls) - 2]
+    carriers = [controls[0], *work]
+    compute = [controlled_x((carriers[i], controls[i + 1], work[i])) for i in range(len(work))]
+    used, rest = controls[: len(work) + 1], controls[len(work) + 1 :]
+    return [*compute, *with_borrowed([carriers[-1], *rest], target, used), *reversed(compute)]
+
+
 def _ladder(controls: list[int], target: int, spare: list[int]) -> list[Instruction]:
     rungs = spare[: len(controls) - 2]
     top = controlled_x((controls[-1], rungs[-1], target))

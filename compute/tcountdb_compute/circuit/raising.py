@@ -16,7 +16,7 @@ from tcountdb_compute.circuit.gates import (
     H,
     X,
 )
-from tcountdb_compute.circuit.model import Circuit, Condition, Instruction, Register
+from tcountdb_compute.circuit.model import PHYSICAL, Circuit, Condition, Instruction, Register
 from tcountdb_compute.circuit.program import Program
 
 _NAMES: Final = {
@@ -61,22 +61,37 @@ def as_circuit(program: Program, original: Circuit) -> Circuit:
             for name in _NAMES[kind & ~IF_ONE]:
                 instructions.append(Instruction(name, qubits, (), (), condition))
 
-    quantum, classical = original.quantum_registers, original.classical_registers
-    taken = {register.name for register in quantum + classical}
-    if ancillas := program.ancillas:
-        name = "anc" if "anc" not in taken else _unused("anc", 1, taken)[0]
-        quantum += (Register(name, ancillas),)
-    names = _unused("m", outcome + 1 - first_outcome, taken)
-    classical += tuple([Register(name, 1) for name in names])
+    names = _unused("m", outcome + 1 - first_outcome, original)
+    outcomes = tuple([Register(name, 1) for name in names])
     return replace(
-        original,
-        quantum_registers=quantum,
-        classical_registers=classical,
+        with_ancillas(original, program.ancillas),
+        classical_registers=original.classical_registers + outcomes,
         instructions=instructions,
         global_phase=program.global_phase,
     )
 
 
-def _unused(stem: str, count: int, taken: set[str]) -> list[str]:
+def with_ancillas(circuit: Circuit, count: int) -> Circuit:
+    """All ancillas share one last register. Among physical qubits they take the next numbers."""
+    if not count:
+        return circuit
+    quantum = circuit.quantum_registers
+    if circuit.is_physical:
+        first = int(quantum[-1].name[1:]) + 1
+        quantum += tuple([Register(f"{PHYSICAL}{first + i}", 1) for i in range(count)])
+    elif circuit.ancillas:
+        quantum = (*quantum[:-1], Register(quantum[-1].name, circuit.ancillas + count))
+    else:
+        is_taken = "anc" in _names(circuit)
+        quantum += (Register(_unused("anc", 1, circuit)[0] if is_taken else "anc", count),)
+    return replace(circuit, quantum_registers=quantum, ancillas=circuit.ancillas + count)
+
+
+def _names(circuit: Circuit) -> set[str]:
+    return {register.name for register in circuit.quantum_registers + circuit.classical_registers}
+
+
+def _unused(stem: str, count: int, circuit: Circuit) -> list[str]:
+    taken = _names(circuit)
     names = [f"{stem}{number}" for number in range(count + len(taken))]
     return [name for name in names if name not in taken][:count]

@@ -16,7 +16,7 @@ _SQRT_HALF: Final = 0.5**0.5
 
 
 def matrix_of(circuit: Circuit) -> Matrix:
-    """For one or two qubits. Qubit 0 is the low bit of an index."""
+    """For a few qubits. Qubit 0 is the low bit of an index."""
     matrix = np.eye(2**circuit.qubits, dtype=np.complex128) * cmath.exp(1j * circuit.global_phase)
     for instruction in circuit.instructions:
         matrix = _applied(instruction, matrix)
@@ -44,6 +44,8 @@ def _applied(instruction: Instruction, matrix: Matrix) -> Matrix:
             factors = np.exp(1j * params[0] * bits[0])
         case "cz" | "cs" | "csdg":
             factors = {"cz": -1, "cs": 1j, "csdg": -1j}[name] ** (bits[0] & bits[1])
+        case "ccz":
+            factors = (-1) ** (bits[0] & bits[1] & bits[2])
         case "x":
             return np.asarray(matrix[rows ^ 1 << qubits[0]])
         case "cx":

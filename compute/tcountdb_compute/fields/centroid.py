@@ -15,7 +15,7 @@ from tcountdb_compute.waring.tensor import SignatureTensor
 
 Matrix = list[int]  # the images of the unit vectors
 
-_STEADY_PROBES: Final = 5
+_STEADY_PROBES: Final = 5  # each refutes a false solution with probability 1/2 or more
 _STEADY_ELEMENTS: Final = 10
 
 
@@ -27,14 +27,19 @@ class Centroid:
     def __init__(self, tensor: SignatureTensor, random: Random) -> None:
         self._tensor = tensor
         self._random = random
-        self._size = size = tensor.dimension
+        self._size = tensor.dimension
         self._probes = 0
         self._solutions: list[int] = []
-        stacked = [0] * size  # row j has S(probe, e_j, .) for all probes, side by side
-        seen = Span()
+        self._stacked = [0] * self._size  # row j has S(probe, e_j, .) for all probes, side by side
+        self._seen = Span()
+        self._preimages = Span()
+        self._probe_until_steady()
+
+    def _probe_until_steady(self) -> None:
+        size, stacked, seen = self._size, self._stacked, self._seen
         steady = 0
         while steady < _STEADY_PROBES:
-            matrix = tensor.contraction(random.vector(size))
+            matrix = self._tensor.contraction(self._random.vector(size))
             before, shift = len(self._solutions), self._probes * size
             rows = [self._images(solution, matrix) for solution in self._solutions] + stacked
             unknowns = self._solutions + [1 << shift + j for j in range(size)]
@@ -67,11 +72,23 @@ class Centroid:
         spaces = [[1 << j for j in range(self._size)]]
         steady = 0
         while steady < _STEADY_ELEMENTS and len(spaces) < self.dimension:
-            before = len(spaces)
             element = self.random_element()
-            spaces = [part for space in spaces for part in _split(space, element, self._random)]
-            steady = steady + 1 if len(spaces) == before else 0
+            parts = [part for space in spaces for part in _split(space, element, self._random)]
+            if len(parts) == len(spaces):
+                steady += 1
+            elif self._is_central(element):
+                spaces, steady = parts, 0
+            else:
+                # A false solution does not keep the spaces, so its parts would overlap.
+                self._probe_until_steady()
         return spaces
+
+    def _is_central(self, element: Matrix) -> bool:
+        for wire in range(self._size):
+            matrix = self._tensor.contraction(1 << wire)
+            if [combine(row, matrix) for row in element] != self._tensor.contraction(element[wire]):
+                return False
+        return True
 
     def _images(self, solution: int, matrix: Matrix) -> int:
         """The matrix applied to the value at each probe."""

@@ -8,12 +8,13 @@ from typing import Any, Final, TypeVar
 import numpy as np
 
 from tcountdb_compute.circuit.gates import as_t_gates, t_count
-from tcountdb_compute.circuit.lowering import lower
-from tcountdb_compute.circuit.model import Circuit, Register
+from tcountdb_compute.circuit.lowering import lower, rotations_among
+from tcountdb_compute.circuit.model import Register
+from tcountdb_compute.circuit.rounding import advice_on
 from tcountdb_compute.circuit.simulation import matrix_of
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.arrays import is_array_file, read_array
-from tcountdb_compute.formats.circuits import CircuitFormat, parse_circuit
+from tcountdb_compute.formats.circuits import CircuitFile, CircuitFormat, parse_circuit
 from tcountdb_compute.formats.json_numbers import as_integer, as_number
 from tcountdb_compute.formats.text import decode
 from tcountdb_compute.limits import Limits
@@ -45,9 +46,12 @@ class Unitary:
     registers: tuple[Register, ...]
     format: CircuitFormat = CircuitFormat.QASM2
     input_t_count: int | None = None
+    read_as: str = "matrix"
 
 
-def read_unitary(content: bytes, big_endian: bool, tolerance: float, limits: Limits) -> Unitary:
+def read_unitary(
+    content: bytes, big_endian: bool, tolerance: float, limits: Limits, angle_tolerance: float = 0.0
+) -> Unitary:
     """A tolerance of 0 is chosen from the precision of the file."""
     limits.check_input_bytes(len(content))
     if is_array_file(content):
@@ -60,8 +64,7 @@ def read_unitary(content: bytes, big_endian: bool, tolerance: float, limits: Lim
         return _from_entries(entries, big_endian, tolerance or (2e-6 if coarse else 0))
     text = decode(content)
     if not _MATRIX_START.match(text):
-        file = parse_circuit(text, limits)
-        return from_circuit(file.circuit, file.format, limits)
+        return from_circuit(parse_circuit(text, limits, angle_tolerance), limits)
     try:
         value = json.loads(text)
     except (RecursionError, ValueError) as error:
@@ -97,17 +100,23 @@ def from_exact(coefficients: list[int], exponent: int, big_endian: bool) -> Unit
     return Unitary(of_exact(matrix, qubits), _DEFAULT_REGISTERS[qubits])
 
 
-def from_circuit(circuit: Circuit, file_format: CircuitFormat, limits: Limits) -> Unitary:
-    qubits = circuit.qubits
+def from_circuit(file: CircuitFile, limits: Limits) -> Unitary:
+    circuit = file.circuit
+    qubits, registers = circuit.qubits, circuit.quantum_registers
     if qubits not in (1, 2):
         raise InputError(f"the circuit has {qubits} qubits, not one or two; use optimize")
     program = lower(circuit, limits)
     if not program.kept:
         problem = of_gates(as_t_gates(program.gates), qubits, program.global_phase)
-        return Unitary(problem, circuit.quantum_registers, file_format, t_count(program.gates))
+        return Unitary(problem, registers, file.format, t_count(program.gates), file.read_as)
     # Gates at other angles can still multiply to a Clifford+T unitary.
-    problem = _from_entries(matrix_of(circuit).ravel().tolist(), False, 0).problem
-    return Unitary(problem, circuit.quantum_registers, file_format)
+    entries = matrix_of(circuit).ravel().tolist()
+    try:
+        problem = _from_entries(entries, False, 0).problem
+    except InputError as error:
+        advice = advice_on(rotations_among(program.kept))
+        raise InputError(f"{error}; {advice}" if advice else str(error)) from None
+    return Unitary(problem, registers, file.format, None, file.read_as)
 
 
 def _from_entries(entries: list[complex], big_endian: bool, tolerance: float) -> Unitary:

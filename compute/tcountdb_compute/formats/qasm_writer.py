@@ -70,9 +70,10 @@ class _Writer:
         self._definitions: list[str] = []
         for instruction in circuit.instructions:
             self._declare(instruction)
-        self._quantum = [self._renamed(register) for register in circuit.quantum_registers]
+        declared = () if circuit.is_physical else circuit.quantum_registers
+        self._quantum = [self._renamed(register) for register in declared]
         self._classical = [self._renamed(register) for register in circuit.classical_registers]
-        self._qubits = _bit_names(self._quantum)
+        self._qubits = _bit_names(self._quantum) or [name for name, _ in circuit.quantum_registers]
         self._clbits = _bit_names(self._classical)
         self._whole_registers: dict[tuple[int, ...], str] = {}
         start = 0

@@ -29,6 +29,13 @@ def read_tensor(
     content: bytes, layout: Layout | None, key: str, limits: Limits
 ) -> tuple[SignatureTensor, list[Term]]:
     """The tensor and some decomposition of it."""
+    return read_laid_out(content, layout, key, limits)[:2]
+
+
+def read_laid_out(
+    content: bytes, layout: Layout | None, key: str, limits: Limits
+) -> tuple[SignatureTensor, list[Term], Layout]:
+    """The same, with the layout in which the array was read."""
     limits.check_input_bytes(len(content))
     array = read_array(content, key, limits)
     if array.ndim == 3:
@@ -57,28 +64,30 @@ def read_tensor(
         wanted = f"the layout '{layout.value}'" if layout else "a tensor or a parity matrix"
         raise InputError(f"an array of shape {array.shape} is not {wanted}")
     limits.check_tensor_dimension(max(shape))
-    tensor = _from_triples(shape, triples.astype(np.int64), layout, limits)
-    return tensor, by_slices(tensor)
+    triples = triples.astype(np.int64)
+    layout = layout or _layout_of(shape, triples)
+    tensor = _from_triples(shape, triples, layout, limits)
+    return tensor, by_slices(tensor), layout
 
 
 def _from_parities(
     matrix: NDArray[Any], layout: Layout | None, limits: Limits
-) -> tuple[SignatureTensor, list[Term]]:
+) -> tuple[SignatureTensor, list[Term], Layout]:
     """A decomposition has no fewer T gates than qubits in use, so the longer side is the gates."""
     rows, columns = matrix.shape
     if layout is None and rows == columns and (matrix != matrix.T).any():
         raise InputError(f"the T gates of a square parity matrix may be rows or columns; {_ASK}")
-    if layout is Layout.COLUMNS or (layout is None and columns > rows):
+    layout = layout or (Layout.COLUMNS if columns > rows else Layout.ROWS)
+    if layout is Layout.COLUMNS:
         matrix = matrix.T
     limits.check_tensor_dimension(matrix.shape[1])
     parities = rows_of(matrix)
-    return tensor_of_parities(parities, matrix.shape[1]), group_runs(parities)
+    return tensor_of_parities(parities, matrix.shape[1]), group_runs(parities), layout
 
 
 def _from_triples(
-    shape: tuple[int, ...], triples: NDArray[np.int64], layout: Layout | None, limits: Limits
+    shape: tuple[int, ...], triples: NDArray[np.int64], layout: Layout, limits: Limits
 ) -> SignatureTensor:
-    layout = layout or _layout_of(shape, triples)
     if layout is Layout.BILINEAR:
         limits.check_tensor_dimension(sum(shape))
         return _sum_of(

@@ -16,6 +16,7 @@ from tcountdb_compute.phase.blocks import (
     consecutive_blocks,
     expanded_gates,
 )
+from tcountdb_compute.phase.bounds import block_bound
 from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.pieces import by_hadamard_depth, cut_pieces
@@ -58,7 +59,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Plan:
-    """`lower_bound` is that of the tensors with a gadget for every internal Hadamard.
+    """`bounds` are those of its tensors, with a gadget for every internal Hadamard.
 
     The plan `is_whole` if its blocks are those very tensors, so that no further round could gain.
     """
@@ -67,7 +68,7 @@ class Plan:
     model: CostModel
     pieces: list[Piece]
     targets: dict[str, Target]
-    lower_bound: int
+    bounds: list[int]
     is_whole: bool
 
 
@@ -82,7 +83,7 @@ def plan_round(
     planner = _Planner(model, ancillas, order)
     cuts = cut_pieces(gates, kept, order is Order.LATE)
     pieces = [planner.piece(positions, [gates[p] for p in positions]) for positions in cuts]
-    return Plan(qubits, model, pieces, planner.targets, planner.lower_bound, planner.is_whole)
+    return Plan(qubits, model, pieces, planner.targets, planner.bounds, planner.is_whole)
 
 
 def whole_targets(gates: list[Gate], kept: list[tuple[int, ...]], model: CostModel) -> list[Target]:
@@ -99,7 +100,7 @@ class _Planner:
         self.ancillas = ancillas
         self.order = order
         self.targets: dict[str, Target] = {}
-        self.lower_bound = 0
+        self.bounds: list[int] = []
         self.is_whole = True
         self.known: dict[tuple[Term, ...], tuple[Target, Embedding]] = {}
 
@@ -116,8 +117,8 @@ class _Planner:
         if len(whole) == 1 and fits and whole[0].variables < len(whole[0].terms):
             self._target_of(whole[0], input_terms(merged, [term[0] for term in whole[0].terms]))
         stays_whole = fits and (self.model is CostModel.T or len(whole) <= 1)
-        bound = sum(self._bound_of(block, stays_whole) for block in whole)
-        self.lower_bound += bound
+        bounds = [self._bound_of(block, stays_whole) for block in whole]
+        self.bounds += bounds
 
         if stays_whole:
             otherwise = (
@@ -140,7 +141,7 @@ class _Planner:
             gates = by_hadamard_depth(gates, self.order is Order.LATE)
         blocks = (
             self._blocks(Rotations(gates, len(wires)).axes)
-            if bound < self.model.of_gates(gates)
+            if sum(bounds) < self.model.of_gates(gates)
             else []
         )
         return Piece(positions, wires, gates, gates, self._candidates(blocks))
@@ -167,12 +168,9 @@ class _Planner:
         return candidates
 
     def _bound_of(self, block: Block, needs_target: bool) -> int:
-        if block.variables == len(block.terms):
-            return block.variables
-        if needs_target:
+        if needs_target and block.variables != len(block.terms):
             return self._target_of(block, [])[0].lower_bound
-        tensor = tensor_of_parities(expand(block.terms), block.variables)
-        return tensor.lower_bound() if self.model is CostModel.T else tensor.factory_bound()
+        return block_bound(block, self.model)
 
     def _target_of(self, block: Block, hints: list[Term]) -> tuple[Target, Embedding]:
         key = tuple(block.terms)

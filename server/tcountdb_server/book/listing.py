@@ -10,6 +10,8 @@ from tcountdb_server.book.bounds import bounds_for
 from tcountdb_server.book.names import listed_name
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.calls import Backend, Call, Counts
+from tcountdb_server.circuit_store import counts_of
+from tcountdb_server.readings import reading_of
 from tcountdb_server.tasks import tensors
 from tcountdb_storage.circuits import circuits_for
 from tcountdb_storage.decompositions import decompositions_of, find_targets
@@ -80,18 +82,20 @@ def histories(
         ]
 
     def of_circuit(named: Input) -> list[Record]:
+        reading = reading_of(named.reading)
         return [
             Record(
                 listed_name(named),
                 CIRCUIT,
                 named.hash,
-                Counts(model, c.census, c.lower_bound, True),
+                counts_of(c, reading, True),
                 named.width + c.ancillas,
-                c.ancillas,
+                reading.work_wires + c.ancillas,
                 c.method,
                 c.found,
             )
             for c in results.get(named.hash, [])
+            if not reading.refusal
         ]
 
     def of_subject(subject: Benchmark | Input) -> list[Record]:

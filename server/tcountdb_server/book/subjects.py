@@ -7,6 +7,7 @@ from tcountdb_server.book.listing import tensors_of
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import fetch
 from tcountdb_server.calls import Backend, NotFoundError
+from tcountdb_server.readings import reading_of
 from tcountdb_server.tasks import circuits, records
 from tcountdb_server.tasks.tensors import Claim
 from tcountdb_storage.inputs import CIRCUIT, Input, input_named
@@ -18,7 +19,8 @@ def targets_of(backend: Backend, subject: Benchmark | Input, model: CostModel) -
     Its search starts from the user's circuit for it, or else from its best Toffolis.
     """
     if isinstance(subject, Input) and subject.kind == CIRCUIT:
-        return backend.workers.run(circuits.tensors_of, subject.content, model, backend.limits)
+        content, reading = subject.content, reading_of(subject.reading)
+        return backend.workers.run(circuits.tensors_of, content, reading, model, backend.limits)
     hashes = tensors_of(subject)
     best = {each: _best(backend, hashes, each) for each in CostModel}
     holders = best[model] or [claim for claims in best.values() for claim in claims]
@@ -43,7 +45,7 @@ def users_circuit(backend: Backend, benchmark: Benchmark) -> Input | None:
     with backend.database.reading() as connection:
         found = [input_named(connection, name) for name in (benchmark.name, *benchmark.aliases)]
     for given in found if benchmark.name else []:
-        if given and given.kind == CIRCUIT:
+        if given and given.kind == CIRCUIT and not reading_of(given.reading).refusal:
             targets = targets_of(backend, given, CostModel.T)
             if len(targets) == 1 and targets[0].hash in benchmark.compilations:
                 return given

@@ -3,26 +3,34 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from typing import Final
 
-from tcountdb_compute.circuit.gates import Gate, census, two_qubit_count
-from tcountdb_compute.circuit.lowering import conditional_census, exact_body, lower
+from tcountdb_compute.circuit.gates import Gate, census, two_qubit_count, wire_count
+from tcountdb_compute.circuit.lowering import conditional_census, lower, rotations_among
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.circuit.program import Program
 from tcountdb_compute.circuit.raising import as_circuit
 from tcountdb_compute.circuit.renumbering import renumbered, restored
+from tcountdb_compute.circuit.rounding import advice_on
+from tcountdb_compute.circuit.work_wires import with_work_wires
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
-from tcountdb_compute.phase.pairs import group_by_pairs, improvable
+from tcountdb_compute.phase.bounds import proof_bound, tensor_bound
+from tcountdb_compute.phase.pairs import group_by_pairs, improvable, problem_of
 from tcountdb_compute.phase.pieces import may_be_cut
 from tcountdb_compute.phase.plan import Order, Plan, plan_round, whole_targets
 from tcountdb_compute.phase.rebuild import fold, rebuild
+from tcountdb_compute.two_qubit.problem import Problem
 from tcountdb_compute.verify.circuits import CircuitClaim, check_claim, establish, input_hash
 from tcountdb_compute.verify.proof import CircuitProof, Step, read_proof
 from tcountdb_compute.waring.target import Target
+from tcountdb_server.readings import Reading
 from tcountdb_server.tasks.parcel import Parcel
+
+_NO_WIRE: Final = "an mcx with no wire to borrow needs one ancilla to be Clifford+T; see --ancillas"
 
 
 @dataclass(frozen=True)
@@ -52,16 +60,18 @@ class Draft:
 
 @dataclass(frozen=True)
 class Source:
-    """A request's circuit. `fixed` is the census of its conditional gates, which never change.
+    """A request's circuit.
 
-    Its draft has the wires in use, in the order of their first use. `qubits` counts all.
+    Its draft has the wires in use, in the order of their first use. `qubits` counts all, work
+    wires included.
     """
 
     hash: str
     qubits: int
+    read_as: str
     format: CircuitFormat
     warnings: list[str]
-    fixed: tuple[int, int, int]
+    reading: Reading
     draft: Draft
     content: Parcel[tuple[Circuit, Program, list[int]]]
 
@@ -71,8 +81,9 @@ class Round:
     plan: Parcel[Plan]
     targets: dict[str, Target]
     cost: int  # if no block is replaced
-    lower_bound: int
+    bounds: list[int]  # of each tensor
     is_whole: bool
+    has_gadgets: bool
     has_long_runs: bool  # on two wires, that exact synthesis may shorten
     # For each target, the costs of the blocks that have it.
     block_costs: dict[str, list[int]]
@@ -95,30 +106,34 @@ class Written:
     two_qubit_gates: int
 
 
-def read(content: bytes, limits: Limits) -> Source:
-    file = read_circuit(content, limits)
-    program = lower(file.circuit, limits)
+def read(content: bytes, limits: Limits, angle_tolerance: float = 0.0, ancillas: int = 0) -> Source:
+    file = read_circuit(content, limits, angle_tolerance)
+    circuit = with_work_wires(file.circuit, ancillas)
+    program = lower(circuit, limits)
     wires, kept, gates = renumbered(program)
     warnings = file.warnings[:10]
     if len(file.warnings) > len(warnings):
         warnings.append(f"and {len(file.warnings) - len(warnings)} more such lines")
-    others = {i.name for i in program.kept if exact_body(i.name, i.params) is None}
-    if others := others - {"measure", "reset", "barrier"}:
-        names = ", ".join(sorted(others))
-        warnings.append(f"gates that are not Clifford+T were kept and not counted: {names}")
+    if rotations := rotations_among(program.kept):
+        names = sorted({rotation.name for rotation in rotations})
+        warnings.append(f"gates that are not Clifford+T are not in the T-count: {', '.join(names)}")
+        warnings += filter(None, [advice_on(rotations), _NO_WIRE * ("mcx" in names)])
     return Source(
         input_hash(len(wires), kept, gates),
         program.qubits,
+        file.read_as,
         file.format,
         warnings,
-        conditional_census(program.kept),
+        Reading(
+            angle_tolerance, circuit.ancillas, conditional_census(program.kept), len(rotations)
+        ),
         Draft(Parcel(gates), kept, len(wires), census(gates), len(gates)),
-        Parcel((file.circuit, program, wires)),
+        Parcel((circuit, program, wires)),
     )
 
 
-def tensors_of(content: bytes, model: CostModel, limits: Limits) -> list[Target]:
-    draft = read(content, limits).draft
+def tensors_of(content: bytes, reading: Reading, model: CostModel, limits: Limits) -> list[Target]:
+    draft = read(content, limits, reading.angle_tolerance, reading.work_wires).draft
     return whole_targets(draft.gates.open(), draft.kept, model)
 
 
@@ -138,7 +153,8 @@ def plan(draft: Draft, model: CostModel, ancillas: int, order: Order) -> Round:
         for piece in made.pieces
         if piece.wires
     )
-    return Round(Parcel(made), made.targets, cost, made.lower_bound, made.is_whole, runs, costs)
+    gadgets = any(each.block.hadamards for piece in made.pieces for each in piece.candidates)
+    return Round(Parcel(made), made.targets, cost, made.bounds, made.is_whole, gadgets, runs, costs)
 
 
 def apply(
@@ -148,6 +164,20 @@ def apply(
     seconds: float = math.inf,
 ) -> tuple[Draft, Parcel[Step]]:
     return draft.after(rebuild(planned.open(), decompositions, time.time() + seconds))
+
+
+def bound_of(draft: Draft, checked: Checked | None, model: CostModel) -> int:
+    """That of the draft's tensor, and of the tensor of a result without measurements."""
+    circuits = [draft.gates.open(), checked.output.open() if checked else None]
+    return min(tensor_bound(gates, draft.kept, model) for gates in circuits if gates is not None)
+
+
+def stored_bound(witness: bytes, model: CostModel) -> tuple[int, Problem | None]:
+    """The bound of a stored result's tensor, and its unitary if exact synthesis has a better."""
+    proof = read_proof(witness)
+    is_exact = 0 < proof.qubits <= 2 and not proof.kept and model is CostModel.T
+    is_exact &= wire_count(proof.output) <= proof.qubits and any(census(proof.output))
+    return proof_bound(proof, model), problem_of(proof.output) if is_exact else None
 
 
 def check(start: Draft, steps: list[Parcel[Step]]) -> Checked:

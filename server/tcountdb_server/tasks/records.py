@@ -1,5 +1,9 @@
 """Recognising and composing records, proving them optimal, and writing them as circuits."""
 
+import logging
+from collections.abc import Callable
+from typing import TypeVar
+
 from tcountdb_compute.circuit.model import Circuit, Register
 from tcountdb_compute.circuit.program import Program
 from tcountdb_compute.circuit.raising import as_circuit
@@ -20,13 +24,26 @@ from tcountdb_compute.waring.tensor import tensor_of_bytes
 from tcountdb_server.tasks.leash import Leash
 from tcountdb_server.tasks.tensors import Claim, claim_for
 
+_log = logging.getLogger(__name__)
+
+Found = TypeVar("Found")
+
 
 def recognise(targets: list[Target]) -> list[list[forms.Form]]:
-    return [forms.recognise(target) for target in targets]
+    return [_short_cut(forms.recognise, target) or [] for target in targets]
 
 
 def as_multipliers(targets: list[Target]) -> list[forms.Form | None]:
-    return [forms.as_multiplier(target) for target in targets]
+    return [_short_cut(forms.as_multiplier, target) for target in targets]
+
+
+def _short_cut(recognition: Callable[[Target], Found], target: Target) -> Found | None:
+    """A request can do without recognition, so no fault in it may end one."""
+    try:
+        return recognition(target)
+    except Exception:
+        _log.exception("going on without recognising the tensor %s", target.hash)
+        return None
 
 
 def target_of_algebra(algebra: Algebra, model: CostModel) -> Target:

@@ -20,6 +20,7 @@ from tcountdb_compute.records.witnesses import (
     require_tensor_of,
 )
 from tcountdb_compute.waring.tensor import hash_of_entries, tensor_of_parities
+from tcountdb_server.readings import Reading
 from tcountdb_server.tasks import circuits
 from tcountdb_server.tasks.tensors import Claim, claim_for, faults, terms_of
 
@@ -39,13 +40,15 @@ def submitted(
     layouts: tuple[Layout | None, Layout | None],
     name: str,
     model: CostModel | None,
+    angle_tolerance: float,
     limits: Limits,
 ) -> Examined:
     """`layouts` are those of the witness and of the tensor."""
     if is_array_file(content):
         witness = read_witness(content, layouts[0], model, limits)
     else:
-        targets = circuits.tensors_of(content, model or CostModel.T, limits)
+        reading = Reading(angle_tolerance)
+        targets = circuits.tensors_of(content, reading, model or CostModel.T, limits)
         if len(targets) != 1:
             raise InputError(f"the circuit has {len(targets)} tensors, and a record is of one")
         witness = Witness(targets[0].model, targets[0].dimension, [targets[0].start])

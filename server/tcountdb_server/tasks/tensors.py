@@ -7,7 +7,7 @@ from typing import Final
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term, mapped, points_of
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.formats.tensors import Layout, read_tensor
+from tcountdb_compute.formats.tensors import Layout, read_laid_out
 from tcountdb_compute.gf2.packing import pack_terms, unpack_terms
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records.forms import Form, standard_form
@@ -26,6 +26,7 @@ class Source:
     dimension: int
     entries: bytes
     form: Form
+    layout: Layout
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,8 @@ class Claim:
 def read(
     content: bytes, layout: Layout | None, key: str, model: CostModel, limits: Limits
 ) -> Source:
-    tensor, terms = read_tensor(content, layout, key, limits)
-    return Source(tensor.dimension, tensor.to_bytes(), standard_form(tensor, terms, model))
+    tensor, terms, layout = read_laid_out(content, layout, key, limits)
+    return Source(tensor.dimension, tensor.to_bytes(), standard_form(tensor, terms, model), layout)
 
 
 def lift(source: Source, terms: list[Term]) -> list[Term]:

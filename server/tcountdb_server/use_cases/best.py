@@ -1,6 +1,6 @@
 """Best: the records of benchmarks, and of the circuits and tensors that users have sent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 from tcountdb_compute.costs import CostModel
@@ -18,9 +18,11 @@ from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import fetch
 from tcountdb_server.book.subjects import users_circuit
 from tcountdb_server.calls import Backend, Call, NotFoundError, Options
+from tcountdb_server.readings import reading_of
 from tcountdb_server.tasks import circuits, families, records
 from tcountdb_server.tasks.tensors import Claim
-from tcountdb_server.use_cases.optimize import optimize
+from tcountdb_server.use_cases.optimize import Request, optimize
+from tcountdb_server.use_cases.rereading import renew_bounds, up_to_date
 from tcountdb_storage.circuits import circuits_for
 from tcountdb_storage.decompositions import stored_algebras
 from tcountdb_storage.inputs import CIRCUIT, Input, named_inputs
@@ -47,6 +49,8 @@ def best_of_all(backend: Backend, call: Call, model: CostModel) -> list[Record]:
     with backend.database.reading() as connection:
         algebras = [Algebra(*shape) for shape in stored_algebras(connection)]
         inputs = named_inputs(connection)
+    inputs = [up_to_date(backend, call, each) for each in inputs]
+    renew_bounds(backend, call, [each.hash for each in inputs], model)
     benchmarks = {a.name: Benchmark(a.name, (), a) for a in algebras if a.size > 1}
     benchmarks |= {benchmark.name: benchmark for benchmark in catalogue()}
     subjects: list[Benchmark | Input] = [
@@ -60,6 +64,11 @@ def best_of_all(backend: Backend, call: Call, model: CostModel) -> list[Record]:
 
 def history_of(backend: Backend, call: Call, name: str, model: CostModel) -> History:
     subject = resolve(backend, name)
+    if isinstance(subject, Input):
+        subject = up_to_date(backend, call, subject)
+        if refusal := reading_of(subject.reading).refusal:
+            raise NotFoundError(f"the stored file of '{name}' is no longer read: {refusal}")
+        renew_bounds(backend, call, [subject.hash], model)
     if isinstance(subject, Benchmark) and subject.algebra and subject.algebra.order == 1:
         compose_if_cheaper(backend, subject.algebra.degree, model)
     (history,) = histories(backend, call, [subject], model)
@@ -87,9 +96,9 @@ def circuit(
     if isinstance(subject, Input) and subject.kind == CIRCUIT:
         return _stored_circuit(backend, subject, model, wanted), ""
     wanted = wanted or CircuitFormat.QASM2
-    if isinstance(subject, Benchmark) and (content := _source(backend, subject)):
+    if isinstance(subject, Benchmark) and (request := _request(backend, subject)):
         options = Options(model, _SECONDS_FOR_A_CIRCUIT)
-        result = optimize(backend, call, None, content, options, None, wanted)
+        result = optimize(backend, call, replace(request, output_format=wanted), options)
         if model.of_counts(result.counts.census) <= record.cost:
             return result.written.text, ""
     if record.qubits == 0:
@@ -104,12 +113,12 @@ def _claim(backend: Backend, record: Record) -> Claim:
     return claims[0]
 
 
-def _source(backend: Backend, benchmark: Benchmark) -> bytes | None:
+def _request(backend: Backend, benchmark: Benchmark) -> Request | None:
     if given := users_circuit(backend, benchmark):
-        return given.content
+        return Request(None, given.content, None, None, reading_of(given.reading).angle_tolerance)
     name, limits = benchmark.name, backend.limits
     made = backend.workers.run(families.generated, name, "", CircuitFormat.QASM2, limits)
-    return made.text.encode() if made else None
+    return Request(None, made.text.encode(), None, None) if made else None
 
 
 def _stored_circuit(
@@ -118,7 +127,10 @@ def _stored_circuit(
     with backend.database.reading() as connection:
         row = circuits_for(connection, [named.hash], model)[named.hash][0]
     checked = circuit_store.replay(backend, row)
-    source = backend.workers.run(circuits.read, named.content, backend.limits)
+    reading = reading_of(named.reading)
+    source = backend.workers.run(
+        circuits.read, named.content, backend.limits, reading.angle_tolerance, reading.work_wires
+    )
     if source.hash != named.hash:
         raise CheckError("the stored file is not the circuit that the proof is about")
     return backend.workers.run(circuits.write, source, checked, wanted).text

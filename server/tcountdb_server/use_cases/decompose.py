@@ -23,6 +23,7 @@ class Decomposed:
     target: Target
     width: int
     terms: list[Term]
+    layout: Layout
 
 
 def decompose(
@@ -57,4 +58,4 @@ def decompose(
     bound = solver.bounds[target.hash]
     counts = Counts(options.model, census_of(terms), bound, from_database)
     argument = SAT if bound > target.lower_bound else RANK
-    return Decomposed(counts, argument, target, source.dimension, terms)
+    return Decomposed(counts, argument, target, source.dimension, terms, source.layout)

@@ -45,6 +45,7 @@ class Submission:
     stem: str
     model: CostModel | None
     credit: str
+    angle_tolerance: float = 0.0
 
 
 def submit(backend: Backend, given: Submission) -> Outcome:
@@ -57,6 +58,7 @@ def submit(backend: Backend, given: Submission) -> Outcome:
             given.layouts,
             name,
             given.model,
+            given.angle_tolerance,
             backend.limits,
         )
         if (

@@ -4,10 +4,15 @@ import pytest
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import expand, mapped
 from tcountdb_compute.fields.algebra import Algebra, hash_of
+from tcountdb_compute.fields.centroid import Centroid
 from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.gf2.span import invert, rank
+from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.limits import Limits
+from tcountdb_compute.records import forms
 from tcountdb_compute.records.forms import assembled, recognise, standard_form
-from tcountdb_compute.waring.tensor import tensor_of_parities
+from tcountdb_compute.waring.tensor import tensor_of_entries, tensor_of_parities
+from tcountdb_server.tasks import records
 from tests.fields import cubes, direct_sum, field_tensor, in_random_basis
 from tests.samples import npy
 
@@ -55,3 +60,20 @@ def test_summands_are_found_in_a_mixed_basis(model):
     assert fields >= {Algebra(2), Algebra(3)}
     terms = assembled(parts, {})
     assert tensor_of_parities(expand(terms), target.dimension) == target.tensor()
+
+
+def test_summands_are_independent_whatever_the_probes():
+    """On this tensor a false element of the centroid outlives five probes one time in 20."""
+    entries = "000 003 004 012 013 023 034 113 134 222 224"
+    tensor = tensor_of_entries([tuple(map(int, entry)) for entry in entries.split()], 5)
+    for seed in range(300):
+        spaces = Centroid(tensor, Random(seed)).summands()
+        directions = [direction for space in spaces for direction in space]
+        assert len(directions) == rank(directions) == 5
+
+
+def test_a_fault_in_recognition_ends_no_request(monkeypatch, caplog):
+    target = form_of(field_tensor(0b111)).target
+    monkeypatch.setattr(forms, "as_multiplier", lambda _: invert([1, 1]))
+    assert (records.recognise([target]), records.as_multipliers([target])) == ([[]], [None])
+    assert "singular" in caplog.text

@@ -1,0 +1,40 @@
+"""Ancillas for the multi-controlled X gates that have no wire to borrow."""
+
+from dataclasses import replace
+
+from tcountdb_compute.circuit.model import Circuit, Instruction
+from tcountdb_compute.circuit.multicontrol import with_clean
+from tcountdb_compute.circuit.raising import with_ancillas
+
+
+def with_work_wires(circuit: Circuit, most: int) -> Circuit:
+    """Those gates as Toffolis, on up to this many added wires that start and end in |0>."""
+    stranded = _stranded(circuit) if most else {}
+    if not stranded:
+        return circuit
+    count = min(most, max(len(gate.qubits) for gate in stranded.values()) - 3)
+    work = list(range(circuit.qubits, circuit.qubits + count))
+    instructions: list[Instruction] = []
+    for place, instruction in enumerate(circuit.instructions):
+        if place in stranded:
+            *controls, target = instruction.qubits
+            parts = with_clean(controls, target, work)
+            instructions += [part._replace(condition=instruction.condition) for part in parts]
+        else:
+            instructions.append(instruction)
+    return replace(with_ancillas(circuit, count), instructions=instructions)
+
+
+def _stranded(circuit: Circuit) -> dict[int, Instruction]:
+    """By their places. Lowering borrows no measured wire, and none for a conditional gate."""
+    measured: set[int] = set()
+    stranded: dict[int, Instruction] = {}
+    qubits = circuit.qubits
+    for place, instruction in enumerate(circuit.instructions):
+        if instruction.name == "measure":
+            measured.update(instruction.qubits)
+        elif instruction.name == "mcx" and (
+            instruction.condition or len(measured.union(instruction.qubits)) == qubits
+        ):
+            stranded[place] = instruction
+    return stranded

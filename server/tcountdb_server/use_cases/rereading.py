@@ -1,0 +1,51 @@
+"""Bringing stored circuits up to date whose files and bounds this release has not worked out.
+
+Those of an earlier release and of an import are taken in as they are, and read when first listed.
+"""
+
+from dataclasses import replace
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.errors import CheckError, InputError
+from tcountdb_server import circuit_store
+from tcountdb_server.calls import Backend, Call, Options
+from tcountdb_server.readings import is_read, reading_of
+from tcountdb_server.settings import Role
+from tcountdb_server.tasks import circuits
+from tcountdb_server.use_cases.optimize import best_circuit
+from tcountdb_storage import inputs
+from tcountdb_storage.circuits import circuits_for
+
+
+def up_to_date(backend: Backend, call: Call, named: inputs.Input) -> inputs.Input:
+    """The input as it reads today. One that an earlier release misread gets a new result."""
+    if named.kind != inputs.CIRCUIT or is_read(named.reading):
+        return named
+    with backend.database.reading() as connection:
+        old = inputs.input_by_hash(connection, named.hash, named.name) or named
+        models = [model for model in CostModel if circuits_for(connection, [old.hash], model)]
+    asked = reading_of(old.reading)
+    try:
+        source = backend.for_input(old.content).workers.run(
+            circuits.read, old.content, backend.limits, asked.angle_tolerance, asked.work_wires
+        )
+    except InputError as error:
+        new = replace(old, reading=replace(asked, refusal=str(error)).to_json())
+    else:
+        new = replace(old, hash=source.hash, width=source.qubits, reading=source.reading.to_json())
+        for model in models if new.hash != old.hash else []:
+            best_circuit(backend, replace(call, role=Role.WRITE), source, Options(model, 0.0), 0)
+    with backend.database.writing() as connection:
+        inputs.set_reading(connection, old, new)
+    return new
+
+
+def renew_bounds(backend: Backend, call: Call, hashes: list[str], model: CostModel) -> None:
+    with backend.database.reading(hashes) as connection:
+        groups = circuits_for(connection, hashes, model)
+    for row in [row for rows in groups.values() for row in rows if row.bound_scope is None]:
+        call.require_uninterrupted()
+        try:
+            circuit_store.with_new_bound(backend, call, row)
+        except CheckError:
+            continue  # it is listed without a bound, and `verify` names it
