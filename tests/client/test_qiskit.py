@@ -191,12 +191,15 @@ def test_equal_blocks_are_asked_once_and_pairs_together(calls):
 
 def test_settings_reach_the_server(calls, tmp_path):
     options = {"basis_gates": BASIS, "optimization_method": "tcountdb", "seed_transpiler": 5}
-    transpile(ladder(), **QUICK, **options)
+    config = {"tcountdb": {"time": 0.1, "no_store": True}}
+    transpile(ladder(), unitary_synthesis_plugin_config=config, **options)
     ((_, sent),) = calls["optimize"]
-    assert (sent["time"], sent["seed"]) == (pytest.approx(0.1), 5)
+    assert (sent["time"], sent["seed"], sent["no_store"]) == (pytest.approx(0.1), 5, True)
     for settings, error in [
         ({"server": f"unix:{tmp_path}/none"}, UnavailableError),
         ({"time": -1}, InputError),
+        ({"angle_tolerance": 1}, InputError),
+        ({"no_store": "no"}, InputError),
         ({"seconds": 1}, InputError),
     ]:
         with pytest.raises(error):
@@ -247,6 +250,33 @@ def test_other_unitaries_go_to_qiskits_default(qubits):
     ours = transpile(circuit, unitary_synthesis_method="tcountdb", **options)
     assert ours.count_ops() == transpile(circuit, **options).count_ops()
     assert Operator(ours) == Operator(circuit)
+
+
+@pytest.mark.parametrize("level", [2, 3])
+@pytest.mark.parametrize("basis", ["cx h rz", "cz h p", "cx ry s sdg h", ""])
+def test_the_synthesis_plugin_takes_a_basis_that_qiskit_has_no_decomposer_for(basis, level):
+    circuit = QuantumCircuit(2)
+    for angle in 0.3, 0.2, 0.7:
+        circuit.h(0)
+        circuit.cx(0, 1)
+        circuit.rz(angle, 1)
+        circuit.cx(1, 0)
+    options = {"basis_gates": basis.split() or None, "optimization_level": level}
+    ours = transpile(circuit, unitary_synthesis_method="tcountdb", **options)
+    assert ours.count_ops() == transpile(circuit, **options).count_ops()
+    assert Operator(ours) == Operator(circuit)
+
+
+def test_angles_are_rounded_only_within_the_tolerance():
+    circuit, exact = QuantumCircuit(3), QuantumCircuit(3)
+    for each, eighth in (circuit, 0.785), (exact, pi / 4):
+        each.rz(eighth, [0, 0, 1])
+        each.cx(0, 2)
+        each.rz(0.79, 2)
+    assert LowerTCount(time=0)(circuit) == circuit
+    result = LowerTCount(time=0, angle_tolerance=1e-3)(circuit)
+    assert Operator(result) == Operator(exact) != Operator(circuit)
+    assert sorted(step.params[0] for step in result.get_instructions("rz")) == [pi / 4, 0.79]
 
 
 def test_unitaries_are_looked_up_in_one_batch(calls):

@@ -18,7 +18,7 @@ _ROTATIONS: Final = {
 }
 
 
-def gate_cost(gate: Any) -> int | None:
+def gate_cost(gate: Any, tolerance: float = 0.0) -> int | None:
     """For a DAG node or a circuit's instruction. None if it is not a standard Clifford+T gate."""
     if not gate.is_standard_gate():
         return None
@@ -33,7 +33,7 @@ def gate_cost(gate: Any) -> int | None:
         if not abs(angle) < 1e4:
             return None
         steps = round(angle / step)
-        if abs(angle - steps * step) > min(1e-12 * abs(angle), 1e-11):
+        if abs(angle - steps * step) > max(tolerance, min(1e-12 * abs(angle), 1e-11)):
             return None
         total += cost * (steps % 2)
     return total
@@ -43,3 +43,15 @@ def circuit_cost(circuit: QuantumCircuit) -> int | None:
     """None unless every gate is Clifford+T."""
     costs = [gate_cost(step) for step in circuit.data]
     return None if None in costs else sum(filter(None, costs))
+
+
+def rounded(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The nearest Clifford+T circuit, for one whose gates all have a cost under some tolerance."""
+    result = circuit.copy_empty_like()
+    for step in circuit.data:
+        if gate_cost(step) is None:
+            unit = _ROTATIONS[step.name][0]
+            angles = [round(float(angle) / unit) * unit for angle in step.params]
+            step = step.replace(operation=step.operation.base_class(*angles))
+        result._append(step)
+    return result

@@ -38,7 +38,11 @@ def ask(
         time = 0.0 if question.in_place else rate * t_counts[question]
         try:
             return client.optimize(
-                question.qasm, time=time, seed=settings.seed, fresh=question.in_place
+                question.qasm,
+                time=time,
+                seed=settings.seed,
+                fresh=question.in_place,
+                no_store=settings.no_store,
             )
         except LimitError as error:
             warnings.warn(f"tcountdb left a block as it was: {error}", stacklevel=1)

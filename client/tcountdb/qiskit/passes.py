@@ -11,7 +11,7 @@ from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from tcountdb.client import Client
 from tcountdb.qiskit.blocks import Block, Partition
-from tcountdb.qiskit.costs import circuit_cost, gate_cost
+from tcountdb.qiskit.costs import circuit_cost, gate_cost, rounded
 from tcountdb.qiskit.device import Device
 from tcountdb.qiskit.lookups import Question, ask
 from tcountdb.qiskit.settings import DEFAULT_SECONDS, Settings
@@ -24,7 +24,9 @@ class LowerTCount(TransformationPass):
 
     `time` is the most seconds to search for the whole circuit. `server` and `home` are those of
     `Client`. Replacements keep to `target`, or else to `basis_gates` and `coupling_map`; the
-    circuit must then be on physical qubits. Every other instruction stays where it is.
+    circuit must then be on physical qubits. Every other instruction stays where it is. Angles
+    within `angle_tolerance` of those of a Clifford+T gate are rounded, even where that saves no T
+    gate. With `no_store` the server keeps none of the blocks.
     """
 
     def __init__(
@@ -37,15 +39,20 @@ class LowerTCount(TransformationPass):
         seed: int = 0,
         server: str | None = None,
         home: str | os.PathLike[str] | None = None,
+        angle_tolerance: float | None = None,
+        no_store: bool = False,
     ) -> None:
         super().__init__()
         self._device = Device(target, basis_gates, coupling_map)
-        self._settings = Settings(time, seed, server, home)
+        self._settings = Settings(time, seed, server, home, angle_tolerance, no_store)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        partition = Partition(dag, lambda node: gate_cost(node) is not None, gather=True)
+        tolerance = self._settings.angle_tolerance or 0.0
+        partition = Partition(dag, lambda node: gate_cost(node, tolerance) is not None, gather=True)
         asked = []
         for block, circuit in partition.blocks():
+            if tolerance and circuit_cost(circuit) is None:
+                circuit = block.replacement = rounded(circuit)
             t_count = circuit_cost(circuit) or 0
             if t_count > 1:  # with a single T gate it is no Clifford, so it has the fewest
                 in_place = not self._device.joins_all(block.qubits)
@@ -75,7 +82,7 @@ class LowerTCount(TransformationPass):
 class SynthesizeUnitaries(TransformationPass):
     """Replaces each exactly Clifford+T `UnitaryGate` on one or two qubits, all in one request.
 
-    Others stay, for Qiskit's own synthesis. The arguments are those of `LowerTCount`.
+    Others stay, for Qiskit's own synthesis. The arguments mean what they do for `LowerTCount`.
     """
 
     def __init__(

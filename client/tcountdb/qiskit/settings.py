@@ -20,12 +20,19 @@ class Settings:
     seed: int = 0
     server: str | None = None
     home: str | os.PathLike[str] | None = None
+    angle_tolerance: float | None = None
+    no_store: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.time, int | float) or not 0 <= self.time < math.inf:
             raise InputError(f"the time must be 0 or more seconds, not {self.time!r}")
         if not isinstance(self.seed, int) or not 0 <= self.seed < 2**64:
             raise InputError(f"the seed must be from 0 to 2^64 - 1, not {self.seed!r}")
+        tolerance = 0 if self.angle_tolerance is None else self.angle_tolerance
+        if not isinstance(tolerance, int | float) or not 0 <= tolerance < math.pi / 8:
+            raise InputError(f"the angle tolerance must be from 0 to below pi/8, not {tolerance!r}")
+        if not isinstance(self.no_store, bool):
+            raise InputError(f"no_store must be True or False, not {self.no_store!r}")
 
     def updated(self, plugin_config: Mapping[str, Any] | None) -> Self:
         """Ours lie under the key "tcountdb", since other plugins read the same dictionary."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.exceptions import QiskitError
 from qiskit.transpiler.passes.synthesis.default_unitary_synth_plugin import DefaultUnitarySynthesis
 
 from tcountdb.errors import InputError, LimitError
@@ -18,27 +19,26 @@ from tcountdb.qiskit.settings import Settings
 class ExactSynthesis(DefaultUnitarySynthesis):
     """The fewest T gates for an exactly Clifford+T unitary, and Qiskit's default for any other.
 
-    Qiskit hands over one unitary at a time, so answers are remembered instead of batched.
+    Qiskit hands over one unitary at a time, so answers are remembered instead of batched. It takes
+    any number of qubits, since Qiskit would call its default plugin on the others unguarded.
     """
-
-    @property
-    def max_qubits(self) -> int:
-        return 2
-
-    @property
-    def min_qubits(self) -> int:
-        return 1
 
     def run(self, unitary: ArrayLike, **options: Any) -> DAGCircuit | None:
         settings = Settings().updated(options.get("config"))
         matrix = np.asarray(unitary, dtype=complex)
-        circuit = _looked_up(settings, len(matrix), matrix.tobytes())
+        is_small = len(matrix) in (2, 4)
+        circuit = _looked_up(settings, len(matrix), matrix.tobytes()) if is_small else None
         if circuit is not None:
             coupling_map, qubits = options.get("coupling_map") or (None, range(circuit.num_qubits))
             device = Device(options.get("target"), options.get("basis_gates"), coupling_map)
             if (fitted := device.fit(circuit, qubits)) is not None:
                 return circuit_to_dag(fitted)
-        return super().run(unitary, **options)
+        try:
+            return super().run(unitary, **options)
+        except QiskitError:
+            # It has no decomposition for this basis. As under Qiskit's own pass, the unitary stays,
+            # and a later pass translates its definition.
+            return None
 
 
 @lru_cache(maxsize=4096)
