@@ -1,8 +1,9 @@
 """The workers of a Dask cluster, behind the same interface as the server's own."""
 
+import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Final
 
@@ -14,7 +15,10 @@ from tcountdb_server.workers import WorkerError, Workers
 if TYPE_CHECKING:
     from distributed import Client
 
+_log = logging.getLogger(__name__)
+
 _PATIENCE_SECONDS: Final = 10
+_SECONDS_BETWEEN_COUNTS: Final = 1.0
 _MOST_SKEW_SECONDS: Final = 2.0  # tasks get their deadlines as times of day
 
 
@@ -37,15 +41,33 @@ def cluster_at(backend: Backend, call: Call, address: str) -> Iterator[Workers |
     except (OSError, ValueError) as error:
         raise WorkerError(f"no Dask scheduler answers at '{address}': {error}") from None
     try:
-        yield Workers(client.get_executor(pure=False), _fit_threads(client, address))
+        _require_fit_workers(client, address)
+        yield _ClusterWorkers(client)
     except (CancelledError, KilledWorker):
         raise WorkerError(f"the cluster at {address} was lost; what is done is stored") from None
     finally:
         client.close(timeout=_PATIENCE_SECONDS)
 
 
-def _fit_threads(client: "Client", address: str) -> int:
-    """How many tasks the cluster runs at once. Fails unless every worker can run ours."""
+class _ClusterWorkers(Workers):
+    """Counted anew as work goes on, since workers start one by one, and others may join."""
+
+    def __init__(self, client: "Client") -> None:
+        super().__init__(client.get_executor(pure=False), len(client.nthreads()))
+        self._client, self._counted = client, time.monotonic()
+
+    @property
+    def count(self) -> int:
+        """Processes, not threads: a task holds the GIL."""
+        is_due = time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS
+        if is_due and self._client.status == "running":
+            with suppress(OSError):  # the tasks report a lost scheduler
+                self._count = len(self._client.nthreads())
+            self._counted = time.monotonic()
+        return max(1, self._count)
+
+
+def _require_fit_workers(client: "Client", address: str) -> None:
     try:
         client.wait_for_workers(1, _PATIENCE_SECONDS)
     except TimeoutError:
@@ -57,4 +79,9 @@ def _fit_threads(client: "Client", address: str) -> int:
             raise WorkerError(f"worker {worker} needs tcountdb {__version__}, compiled")
         if not before - _MOST_SKEW_SECONDS < answer[2] < time.time() + _MOST_SKEW_SECONDS:
             raise WorkerError(f"the clock of worker {worker} differs from the server's")
-    return max(1, sum(client.nthreads().values()))
+    if any(threads > 1 for threads in client.nthreads().values()):
+        _log.warning(
+            "workers at %s have several threads, and use one core each; "
+            "start them with --nworkers=-1 --nthreads 1",
+            address,
+        )

@@ -17,8 +17,12 @@ class Workers:
     """An executor, and how many tasks it runs at once."""
 
     def __init__(self, executor: Executor, count: int) -> None:
-        self.count = count
+        self._count = count
         self._executor = executor
+
+    @property
+    def count(self) -> int:
+        return self._count
 
     def submit(
         self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs

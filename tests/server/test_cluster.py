@@ -1,16 +1,23 @@
 """Growth on a real Dask scheduler on loopback."""
 
+import re
+from types import SimpleNamespace
+
 import duckdb
 import numpy as np
 import pytest
 from distributed import Client as DaskClient
+from distributed import LocalCluster
+from distributed.cli import dask_worker
+from distributed.deploy.utils import nprocesses_nthreads
 
 from scripts.bench.services import dask_cluster
 from tcountdb import ServerError
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.two_qubit import audit, layers
 from tcountdb_compute.two_qubit.layers import Classes
-from tests.commands import run_json
+from tcountdb_server.cluster import cluster_at
+from tests.commands import ROOT, run_json
 from tests.samples import matrix_of, npy, random_parities
 
 
@@ -52,7 +59,7 @@ def test_a_cluster_that_lies_or_loses_workers_cannot_spoil_the_results(
             with pytest.raises(ServerError, match="the check failed: a worker"):
                 empty.grow_table(9, cluster=cluster.address)
             with pytest.raises(ServerError, match="the check failed: a decomposition is wrong"):
-                empty.grow_records("x", time=0.3, cluster=cluster.address)
+                empty.grow_records("x", time=5, cluster=cluster.address)
             assert (len(empty.status().table_layers), empty.best("x").t_count) == (9, before)
             dask.run(corrupt, False)
         (grown,) = run_json(
@@ -78,6 +85,40 @@ def test_a_cluster_that_lies_or_loses_workers_cannot_spoil_the_results(
             "SELECT key, path FROM table_classes WHERE depth = 9"
         ).fetchall()
     assert sorted(stored) == sorted(zip(*table[9], strict=True))
+
+
+def test_the_documented_command_starts_a_process_for_each_core(monkeypatch):
+    """Dask's own command line on 16 cores, up to where it would start the processes."""
+    (command,) = re.findall(r"^dask worker (.*)", (ROOT / "docs/operation.md").read_text(), re.M)
+    threads = []
+
+    def nanny(*_, nthreads, **__):
+        threads.append(nthreads)
+
+    monkeypatch.setattr(dask_worker, "CPU_COUNT", 16)
+    monkeypatch.setattr(dask_worker, "nprocesses_nthreads", lambda: nprocesses_nthreads(16))
+    monkeypatch.setattr(dask_worker, "Nanny", nanny)
+    for of_the_process in "enable_proctitle_on_current", "enable_proctitle_on_children":
+        monkeypatch.setattr(dask_worker, of_the_process, lambda: None)
+    monkeypatch.setattr(dask_worker.gc, "set_threshold", lambda *_: None)
+    with pytest.raises(TypeError, match="awaitable"):
+        dask_worker.main(command.split(), standalone_mode=False)
+    assert threads == [1] * 16
+
+
+def test_workers_count_by_process_and_from_when_they_join(monkeypatch, caplog):
+    monkeypatch.setattr("tcountdb_server.cluster._SECONDS_BETWEEN_COUNTS", 0)
+    backend = SimpleNamespace(require_allowed=lambda *_: None)
+    places = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **places) as local,
+        cluster_at(backend, None, local.scheduler_address) as workers,
+    ):
+        assert workers.count == 1
+        assert "--nworkers=-1 --nthreads 1" in caplog.text
+        local.scale(3)
+        local.wait_for_workers(3, 30)
+        assert workers.count == 3
 
 
 def spoiled(classes):
