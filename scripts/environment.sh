@@ -4,6 +4,7 @@
 venv="$root/.venv"
 if [ ! -e "$venv/ready-$group" ] || [ -n "$(
     find "$root/compute" "$root/pyproject.toml" "$root/constraints.txt" "$root/setup.py" \
+        "$root/proto/tcountdb_proto/__init__.py" \
         -newer "$venv/ready-$group" \( -name '*.py' -o -name '*.toml' -o -name '*.txt' \) -print
 )" ] || [ -z "$(find "$root/compute/tcountdb_compute/waring" -name '*.so' -print)" ]; then
     for python in "${PYTHON:-python3}" python3.11 python3.12 python3.13 python3.14 ""; do

@@ -10,6 +10,7 @@ import grpc
 
 from tcountdb.errors import InputError
 from tcountdb.messages import file_message
+from tcountdb_proto.conventions import keepalive_options, keepalive_seconds
 
 _OPTIONS: Final = (
     ("grpc.max_receive_message_length", -1),
@@ -19,6 +20,7 @@ _OPTIONS: Final = (
     ("grpc.use_local_subchannel_pool", 1),
     ("SingleThreadedUnaryStream", 1),  # or each search call starts a thread
 )
+_RARE_PING_SECONDS: Final = 330  # a gRPC server admits one in five minutes, unless told otherwise
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,21 @@ class Endpoint:
     address: str
     credentials: grpc.ChannelCredentials | None = None
     metadata: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    pings_rarely: bool = False
 
     def open(self) -> grpc.Channel:
+        try:
+            seconds = keepalive_seconds()
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        options = {**dict(_OPTIONS), **dict(keepalive_options(seconds))}
+        # Despite its name, this is how long a new connection may stay silent.
+        options["grpc.min_reconnect_backoff_ms"] = round(1000 * seconds)
+        if self.pings_rarely:
+            options["grpc.keepalive_time_ms"] = 1000 * _RARE_PING_SECONDS
         if self.credentials:
-            return grpc.secure_channel(self.address, self.credentials, _OPTIONS)
-        return grpc.insecure_channel(self.address, _OPTIONS)
+            return grpc.secure_channel(self.address, self.credentials, list(options.items()))
+        return grpc.insecure_channel(self.address, list(options.items()))
 
 
 def named_endpoint(

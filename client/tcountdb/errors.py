@@ -63,6 +63,8 @@ def error_of(failure: grpc.RpcError, server: str) -> TCountDBError:
         return UnavailableError(
             f"no answer from {server}: {details.rpartition('; last error: ')[2]}"
         )
+    if code is grpc.StatusCode.DEADLINE_EXCEEDED:
+        return DeadlineError(f"no answer from {server} within the timeout")
     if code is grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" in details:
         return LimitError("the request is too large (the server's limit max-input-bytes)")
     return _BY_CODE.get(code, ServerError)(details)

@@ -3,10 +3,11 @@
 import queue
 import threading
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, cast
 
 import grpc
 
+from tcountdb.connection import StubWithOptions
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 
@@ -23,6 +24,8 @@ class OpenLine:
         self._responses: grpc._CallIterator[pb.SynthBatchResponse] | None = None
 
     def ask(self, stub: TCountDBStub, request: pb.SynthBatchRequest) -> pb.SynthResult | None:
+        if cast(StubWithOptions, stub).deadline is not None:
+            return None  # it would hold for the whole stream
         if not self._lock.acquire(blocking=False):
             return None
         response = None

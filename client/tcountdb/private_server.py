@@ -4,6 +4,7 @@ import fcntl
 import hashlib
 import json
 import os
+import re
 import socket
 import stat
 import subprocess
@@ -11,17 +12,23 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Final
 from urllib.parse import quote
 
-from tcountdb.errors import InputError, ServerError
+from tcountdb.errors import DeadlineError, InputError, ServerError
+from tcountdb.installed_code import code_identity
 from tcountdb_proto import __version__
 
 _IDLE_SECONDS: Final = 300
 _PATIENCE_SECONDS: Final = 90
 _LONGEST_SOCKET_PATH: Final = 100  # the systems allow 104 or 108 bytes
+# What a client sets for itself: its secrets, its limits, and the modes of Python and Qiskit.
+_CLIENTS_OWN: Final = re.compile(
+    r"TCOUNTDB_(SERVER|TOKEN|TLS_CA|MODEL_KEY|TIMEOUT)$|QISKIT_|GRPC_(TRACE|VERBOSITY)$"
+    r"|PYTHON(WARNINGS|INSPECT|OPTIMIZE|DEVMODE|VERBOSE|PROFILEIMPORTTIME|TRACEMALLOC|INTMAXSTR)"
+)
 
 
 class PrivateServer:
@@ -44,33 +51,51 @@ class PrivateServer:
         places = ["--home", str(self.home), "--socket", str(self.socket)]
         return [sys.executable, "-P", "-m", "tcountdb_server", *places]
 
-    def is_listening(self) -> bool:
+    def is_running(self) -> bool:
+        """A socket outside the folder can outlive it, so it takes the lock too."""
         with socket.socket(socket.AF_UNIX) as probe:
-            return probe.connect_ex(os.fsencode(self.socket)) == 0
+            return probe.connect_ex(os.fsencode(self.socket)) == 0 and self._is_locked()
+
+    def description(self) -> dict[str, Any]:
+        """What the last server wrote about itself."""
+        try:
+            return dict(json.loads((self.home / "server.lock").read_bytes()))
+        except (OSError, TypeError, ValueError):
+            return {}
 
     def is_private(self) -> bool:
         """False for an operator's server, which clients leave running."""
-        return bool(self._lock_content().get("private"))
+        about = self.description()
+        return bool(about.get("replaceable") or about.get("private"))  # the latter in 0.1.0
+
+    def runs_this_code(self) -> bool:
+        return self.description().get("code") == code_identity()
 
     def is_outdated(self) -> bool:
-        return self.is_private() and self._lock_content().get("version") != __version__
+        """A later version is not: it serves this client, which might not open its database."""
+        is_later = _numbers(self.description().get("version")) > _numbers(__version__)
+        return self.is_private() and not is_later and not self.runs_this_code()
 
     @contextmanager
-    def exclusively(self) -> Iterator[None]:
+    def exclusively(self, deadline: float | None = None) -> Iterator[None]:
         """Make other clients wait while this one starts or replaces the server."""
         try:
-            self.home.mkdir(parents=True, exist_ok=True)
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
             lock = (self.home / "start.lock").open("a")
         except OSError as error:
             raise ServerError(f"cannot use {self.home} for data: {error.strerror}") from None
         with lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            # The other client may wait for a stop, for the lock and for a start.
+            for _ in _polling("another client is still starting the server", deadline, turns=3):
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
             yield
 
-    def start(self) -> None:
+    def start(self, deadline: float | None = None) -> None:
         """Return when a server listens. Call it inside `exclusively`."""
-        for _ in _polling("the server neither answers nor exits"):
-            if self.is_listening():
+        for _ in _polling("the server neither answers nor exits", deadline):
+            if self.is_running():
                 return
             if not self._is_locked():
                 break
@@ -80,26 +105,28 @@ class PrivateServer:
         log_path = self.home / "server.log"
         with log_path.open("ab") as log:
             process = subprocess.Popen(
-                [*self.command(), "--idle-seconds", idle],
+                [*self.command(), "--idle-seconds", idle, "--code", code_identity()],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 cwd="/",
+                env=_server_environment(),
+                umask=0o077,
                 start_new_session=True,
             )
         threading.Thread(target=process.wait, daemon=True).start()  # so it leaves no zombie
-        for _ in _polling(f"the server did not start; see {log_path}"):
-            if self.is_listening():
+        for _ in _polling(f"the server did not start; see {log_path}", deadline):
+            if self.is_running():
                 return
             if process.returncode is not None:
                 last = log_path.read_text(errors="replace").strip().rpartition("\n")[2]
                 raise ServerError(f"the server did not start: {last.removeprefix('tcountdb: ')}")
 
-    def wait_until_gone(self) -> None:
+    def wait_until_gone(self, deadline: float | None = None) -> None:
         """Return when the server that is running now has let go of the database."""
-        running = self._lock_content()
-        for _ in _polling("the server did not stop"):
-            if not self._is_locked() or self._lock_content() != running:
+        running = self.description()
+        for _ in _polling("the server did not stop", deadline):
+            if not self._is_locked() or self.description() != running:
                 return
 
     def _is_locked(self) -> bool:
@@ -108,15 +135,21 @@ class PrivateServer:
                 fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
         except BlockingIOError:
             return True
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             pass
         return False
 
-    def _lock_content(self) -> dict[str, Any]:
-        try:
-            return dict(json.loads((self.home / "server.lock").read_bytes()))
-        except (OSError, TypeError, ValueError):
-            return {}
+
+def _numbers(version: object) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", str(version))]
+
+
+def _server_environment() -> dict[str, str]:
+    """The server outlives this client and serves others. It sets its own TMPDIR."""
+    kept = {name: value for name, value in os.environ.items() if not _CLIENTS_OWN.match(name)}
+    if paths := kept.get("PYTHONPATH"):  # the server runs in another folder
+        kept["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+    return kept
 
 
 def _default_home() -> Path:
@@ -135,9 +168,11 @@ def _short_folder() -> Path:
     return folder
 
 
-def _polling(complaint: str) -> Iterator[None]:
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    while time.monotonic() < deadline:
+def _polling(complaint: str, deadline: float | None, turns: int = 1) -> Iterator[None]:
+    patience = time.monotonic() + turns * _PATIENCE_SECONDS
+    while time.monotonic() < patience:
         yield
+        if deadline is not None and time.monotonic() > deadline:
+            raise DeadlineError("the timeout passed while the private server started or stopped")
         time.sleep(0.01)
     raise ServerError(complaint)

@@ -1,4 +1,4 @@
 """Protobuf definitions of the tcountdb service, with their generated stubs."""
 
 # The version of the whole distribution. It lives here because client and server both import this.
-__version__ = "0.1.0"
+__version__ = "0.2.0"

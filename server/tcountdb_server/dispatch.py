@@ -13,6 +13,7 @@ from typing import Final, TypeVar
 import grpc
 
 from tcountdb_compute.errors import CheckError, InputError, LimitError
+from tcountdb_proto.conventions import FULL_TIME
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server.access import CALLER
 from tcountdb_server.calls import (
@@ -26,6 +27,7 @@ from tcountdb_server.calls import (
     RefusedError,
     StoppingError,
 )
+from tcountdb_server.data_folder import DataFolder
 from tcountdb_server.language_model import ModelError
 from tcountdb_server.search_queue import BusyError, SearchQueue
 from tcountdb_server.telemetry import Telemetry
@@ -60,17 +62,21 @@ Result = TypeVar("Result")
 class Dispatcher:
     """Also knows whether any use case is running, for the idle timer and for shutdown."""
 
-    def __init__(self, searches: SearchQueue, telemetry: Telemetry) -> None:
+    def __init__(self, searches: SearchQueue, telemetry: Telemetry, folder: DataFolder) -> None:
         self.stopping = threading.Event()
         self.running = 0
         self._searches = searches
         self._telemetry = telemetry
+        self._folder = folder
         self._changed = threading.Condition()
         self._last_active = time.monotonic()
 
-    def idle_seconds(self) -> float:
+    def stop_if_idle(self, seconds: float = 0.0) -> bool:
+        """Stop if nothing has run for this long. No use case can begin in between."""
         with self._changed:
-            return 0.0 if self.running else time.monotonic() - self._last_active
+            if not self.running and time.monotonic() - self._last_active >= seconds:
+                self.stopping.set()
+            return self.stopping.is_set()
 
     def wait_until_idle(self, seconds: float) -> None:
         with self._changed:
@@ -93,13 +99,13 @@ class Dispatcher:
 
         def run(call: Call) -> None:
             outcome: tuple[Result] | Exception
-            with self._active(call):
-                try:
+            try:
+                with self._active(call):
                     outcome = (use_case(call),)
-                except Exception as error:
-                    if call.cancelled.is_set() and not isinstance(error, CancelledError):
-                        _log.exception("a call failed after its client had left")
-                    outcome = error
+            except Exception as error:
+                if call.cancelled.is_set() and not isinstance(error, CancelledError):
+                    _log.exception("a call failed after its client had left")
+                outcome = error
             events.put(outcome)
 
         with self._answering(context, file_name):
@@ -123,18 +129,21 @@ class Dispatcher:
 
     def _call(self, context: grpc.ServicerContext, report: Callable[[Report], None]) -> Call:
         remaining = context.time_remaining()
-        deadline = math.inf if remaining is None else time.time() + remaining
-        call = Call(report, self.stopping, CALLER.get().role, deadline, _cancellation(context))
-        call.require_uninterrupted()
-        return call
+        has_full_time = remaining is None or FULL_TIME in context.invocation_metadata()
+        deadline = math.inf if has_full_time else time.time() + remaining
+        return Call(report, self.stopping, CALLER.get().role, deadline, _cancellation(context))
 
     @contextmanager
     def _active(self, call: Call) -> Iterator[None]:
+        """Nothing is answered from a database that has lost its file, or stored in one."""
+        self._folder.exit_if_lost()
         with self._changed:
+            call.require_uninterrupted()
             self.running += 1
         try:
             yield
         finally:
+            self._folder.exit_if_lost()
             self._searches.leave(call)
             with self._changed:
                 self.running -= 1

@@ -14,6 +14,7 @@ from typing import Final
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.text import decode
 from tcountdb_compute.limits import Limits
+from tcountdb_proto.conventions import keepalive_seconds
 
 _TOKEN_LINE: Final = re.compile(r"(read|write)\s+([!-~]{16,})")
 _LOG_LEVELS: Final = ("debug", "info", "warning", "error")
@@ -57,6 +58,8 @@ class Settings:
     tokens: dict[str, Role] = field(repr=False)
     allowed: dict[str, list[str]]
     idle_seconds: float | None
+    code: str  # the identity of its code, as the client that started it saw it
+    keepalive_seconds: float
     workers: int
     searches: int
     limits: Limits
@@ -69,6 +72,10 @@ def parse_settings(arguments: list[str]) -> Settings:
     given = _parser().parse_args(arguments)
     if given.log_level not in _LOG_LEVELS:
         raise StartError(f"the log level is one of {', '.join(_LOG_LEVELS)}")
+    try:
+        keepalive = keepalive_seconds()
+    except ValueError as error:
+        raise StartError(str(error)) from None
     settings = Settings(
         given.home,
         given.socket,
@@ -78,6 +85,8 @@ def parse_settings(arguments: list[str]) -> Settings:
         _read_tokens(given.tokens) if given.tokens else {},
         {"cluster": given.allow_cluster, "model": given.allow_model},
         given.idle_seconds,
+        given.code,
+        keepalive,
         given.workers,
         given.max_searches,
         Limits(**{limit.name: getattr(given, limit.name) for limit in dataclasses.fields(Limits)}),
@@ -103,6 +112,7 @@ def _parser() -> argparse.ArgumentParser:
     for flag in ("--allow-cluster", "--allow-model"):
         parser.add_argument(flag, action="append", default=[])
     parser.add_argument("--idle-seconds", type=float)
+    parser.add_argument("--code", default="")
     parser.add_argument("--workers", type=int, default=_cores())
     parser.add_argument("--max-searches", type=int, default=64)
     parser.add_argument("--log-level", default="warning")

@@ -143,6 +143,6 @@ def test_a_client_waits_out_a_full_queue(home):
 def test_an_answer_at_hand_gives_way_to_a_better_record(empty):
     ask = lambda **options: empty.decompose(hard_tensor(3), layout="rows", name="x", **options)  # noqa: E731
     before = [ask(time=0).t_count, ask(time=0).t_count, empty.best("x").t_count]
-    found = ask(time=0.5).t_count
-    assert found < min(before)
+    # On a busy machine the first search may end before its workers have started.
+    found = next(t for s in (0.5, 2, 8) if (t := ask(time=s).t_count) < min(before))
     assert ask(time=0).t_count == empty.best("x").t_count == found

@@ -4,10 +4,12 @@ import gc
 import os
 import sys
 from importlib import import_module
-from typing import Annotated, Final, NoReturn
+from typing import Annotated, Any, Final, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
+from tcountdb.connection import timeout_in
 from tcountdb.errors import InputError, TCountDBError
 from tcountdb_proto import __version__
 
@@ -34,6 +36,26 @@ _COMMANDS: Final = {
 _GROWTHS: Final = {"table": "two_qubits", "records": "growth", "library": "oracles"}
 
 
+class _CallingCommand(TyperCommand):
+    """A command that calls a server. Its clients find the timeout in the environment."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        timeout = TyperOption(
+            param_decls=["--timeout"],
+            metavar="S",
+            help="Give up on a call to the server after S seconds. Default: TCOUNTDB_TIMEOUT.",
+            expose_value=False,
+            callback=lambda _context, _option, text: _set_timeout(text),
+        )
+        self.params.append(timeout)
+
+
+def _set_timeout(text: str | None) -> None:
+    if text is not None:
+        os.environ["TCOUNTDB_TIMEOUT"] = str(timeout_in(text, "--timeout"))
+
+
 def _application(first_word: str) -> typer.Typer:
     app = typer.Typer(
         add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
@@ -49,7 +71,8 @@ def _application(first_word: str) -> typer.Typer:
 def _with_commands(app: typer.Typer, modules: dict[str, str]) -> typer.Typer:
     for name, module in modules.items():
         functions = vars(import_module(f"tcountdb.cli.{module}"))
-        app.command(name)(functions.get(name) or functions[f"{name}_"])
+        kind = TyperCommand if name == "serve" else _CallingCommand
+        app.command(name, cls=kind)(functions.get(name) or functions[f"{name}_"])
     return app
 
 
@@ -61,6 +84,7 @@ def _print_version(wanted: bool) -> None:
 
 def _before_command(
     server: Annotated[str | None, typer.Option("--server", hidden=True)] = None,
+    timeout: Annotated[str | None, typer.Option("--timeout", hidden=True)] = None,
     token: Annotated[
         str | None,
         typer.Option(
@@ -80,6 +104,7 @@ def _before_command(
     """The cheapest known Clifford+T circuits: checked, with a lower bound, and remembered."""
     given = {"TCOUNTDB_SERVER": server, "TCOUNTDB_TOKEN": token, "TCOUNTDB_TLS_CA": tls_ca}
     os.environ.update({name: value for name, value in given.items() if value})
+    _set_timeout(timeout)
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The commands about the server itself: status, backup, serve and stop."""
 
 import os
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from typer import Argument, Option
 from tcountdb.cli import display, options
 from tcountdb.client import Client
 from tcountdb.private_server import PrivateServer
+from tcountdb.replacement import stop_if_idle
 
 
 def status(server: options.Server = None, as_json: options.Json = False) -> None:
@@ -82,8 +84,7 @@ def serve(
 ) -> None:
     """Run a server in the foreground, on the data in TCOUNTDB_HOME."""
     local = PrivateServer(None)
-    if local.is_private():
-        Client(home=local.home).stop()
+    _take_over_from(local)
     settings = {
         "address": address,
         "tls-cert": tls_cert,
@@ -106,6 +107,21 @@ def serve(
     flags += [flag for flag, is_set in (("--insecure", insecure), ("--json", as_json)) if is_set]
     command = [*local.command(), *flags]
     os.execv(command[0], command)
+
+
+def _take_over_from(local: PrivateServer) -> None:
+    """The work of another version's private server is waited for."""
+    has_warned = False
+    while local.is_running() and local.is_private():
+        if local.runs_this_code():
+            Client(home=local.home).stop()
+        elif stop_if_idle(local):
+            local.wait_until_gone()
+        else:
+            if not has_warned:
+                display.warn(["waiting for the private server's work; 'tcountdb stop' ends it"])
+            has_warned = True
+            time.sleep(0.5)
 
 
 def stop(server: options.Server = None, as_json: options.Json = False) -> None:

@@ -39,5 +39,6 @@ class Leash:
 @contextmanager
 def leashed(seconds: float) -> Iterator[Leash]:
     """The tasks stop when the block is left, too."""
+    Path(tempfile.gettempdir()).mkdir(mode=0o700, exist_ok=True)  # it may have been tidied away
     with tempfile.TemporaryDirectory(prefix="tcountdb-") as folder:
         yield Leash(time.time() + seconds, Path(folder) / "nodes")

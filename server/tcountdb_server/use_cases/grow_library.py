@@ -12,6 +12,7 @@ from tcountdb_server import library_store
 from tcountdb_server.calls import Backend, Call, Progress
 from tcountdb_server.tasks import library
 from tcountdb_server.tasks.leash import Leash, leashed
+from tcountdb_server.use_cases.growth import require_unstopped
 from tcountdb_storage.library import add_extension, finished_extensions
 
 _FEWEST_QUBITS: Final = 3
@@ -39,6 +40,7 @@ def grow_library(backend: Backend, call: Call, qubits: int, seconds: float, seed
         growth = _Growth(backend, call, leash, dict(before.entries))
         is_complete = all(growth.fill(size) for size in range(_FEWEST_QUBITS, qubits + 1))
         growth.better(qubits, random.Random(seed))
+    require_unstopped(call)
     after = library_store.load(backend)
     entries = Counter(function.qubits for function in after.entries)
     proved = Counter(each.qubits for each, entry in after.entries.items() if entry.is_proved)

@@ -11,6 +11,7 @@ from tcountdb_server.book.names import listed_name, resolve
 from tcountdb_server.book.subjects import targets_of
 from tcountdb_server.calls import Backend, Call, Options, Progress
 from tcountdb_server.solver import Solver
+from tcountdb_server.use_cases.growth import require_unstopped
 from tcountdb_server.workers import Workers
 from tcountdb_storage.inputs import CIRCUIT, TENSOR, Input
 from tcountdb_storage.searches import search_count
@@ -31,10 +32,10 @@ def grow_records(
     queue = [(s, target) for s in subjects for target in targets_of(backend, s, options.model)]
     grown: list[Grown] = []
     for place, (subject, target) in enumerate(queue):
-        call.require_client()
         name = subject.name if isinstance(subject, Benchmark) else listed_name(subject)
         share = max(0.0, deadline - time.time()) / (len(queue) - place)
         before, key = _grow(backend, call, name, target, replace(options, seconds=share), cluster)
+        require_unstopped(call)
         if isinstance(subject, Input) and subject.kind == CIRCUIT:
             subject = replace(subject, kind=TENSOR, hash=key)
         (history,) = histories(backend, call, [subject], options.model)

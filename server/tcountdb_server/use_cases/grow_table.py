@@ -20,6 +20,7 @@ from tcountdb_compute.two_qubit import audit, layers
 from tcountdb_compute.two_qubit.classes import KEY_BITS
 from tcountdb_compute.two_qubit.layers import MAX_DEPTH, Classes
 from tcountdb_server.calls import Backend, Call, GrowthProgress
+from tcountdb_server.use_cases.growth import require_unstopped
 from tcountdb_server.workers import Workers
 from tcountdb_storage import layers as stored
 from tcountdb_storage.database import Database
@@ -127,28 +128,26 @@ class _Growth:
                 stored.add_classes(connection, table, self._depth, *classes)
                 add_checkpoint(connection, self._job, name, done, total)
             self._call.report(GrowthProgress(self._depth, name, done, total))
-            self._call.require_uninterrupted()
+            require_unstopped(self._call)
 
     def _results(self, parts: Iterator[_Part]) -> Iterator[Classes]:
         """In order. Those of a cluster are checked by the server's own workers."""
         started = ((part, self._workers.submit(part.task)) for part in parts)
-        results = (
-            (part, self._call.result(task)) for part, task in _ahead(started, self._workers.count)
-        )
+        results = ((part, self._call.result(task)) for part, task in _ahead(started, self._workers))
         if self._workers is self._own:
             yield from (classes for _, classes in results)
             return
         checks = ((classes, self._own.submit(part.check, classes)) for part, classes in results)
-        for classes, check in _ahead(checks, self._own.count):
+        for classes, check in _ahead(checks, self._own):
             self._call.result(check)
             yield classes
 
 
-def _ahead(tasks: Iterator[Item], workers: int) -> Iterator[Item]:
+def _ahead(tasks: Iterator[Item], workers: Workers) -> Iterator[Item]:
     """Keep one task more under way than there are workers, so that none waits for the disk."""
     running: deque[Item] = deque()
     for task in tasks:
         running.append(task)
-        if len(running) > min(workers, _MOST_UNDER_WAY):
+        while len(running) > min(workers.count, _MOST_UNDER_WAY):
             yield running.popleft()
     yield from running

@@ -28,6 +28,7 @@ from tcountdb_server.solver import Solver
 from tcountdb_server.tasks import tensors
 from tcountdb_server.tasks.leash import leashed
 from tcountdb_server.tasks.policies import try_policy
+from tcountdb_server.use_cases.growth import require_unstopped
 from tcountdb_storage.stocks import StoredPolicy, add_policy
 
 _STAGES: Final = 3
@@ -82,7 +83,7 @@ def tune(
     in_use = stock.tuned or Policy()
     new, old = tuner.compare(policy, in_use)
     tuner.save(stock)
-    call.require_uninterrupted()
+    require_unstopped(call)
     fitness, before = statistics.mean(new), statistics.mean(old)
     if is_new := fitness <= before:
         with backend.database.writing() as connection:
