@@ -53,7 +53,7 @@ def flip_of_gates(gates: list[Elementary], qubits: int) -> Found | None:
     # A product of k negated inputs has 2^k monomials. So where a wire starts with a NOT, the
     # proof is of the circuit between two more of them.
     first = {wire: gate for gate in reversed(gates) for wire in gate.wires}
-    nots = [gate for wire, gate in first.items() if gate == ("not", (wire,), 0.0)]
+    nots = [gate for wire, gate in first.items() if gate == Elementary("not", (wire,))]
     negated = sum(1 << gate.wires[0] for gate in nots)
     work = min(_WORK_PER_GATE * len(gates), _MOST_WORK)
     proved = basis_map([*nots, *gates, *nots], qubits, work)

@@ -12,6 +12,7 @@ from tcountdb_compute.circuit.library import controlled_x
 from tcountdb_compute.circuit.lowering import exact_body
 from tcountdb_compute.circuit.model import Circuit, Instruction
 from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.gate_names import controlled_z
 from tcountdb_compute.formats.reversible_gates import reversible_gate
 from tcountdb_compute.formats.wire_lists import WireList
 from tcountdb_compute.limits import Limits
@@ -84,17 +85,10 @@ def _read_gate(file: WireList, spelling: str, operands: list[str]) -> list[Instr
     if len(qubits) < len(operands):
         file.warn(f"'{' '.join([spelling, *operands])}' repeats a wire, which counts once")
     if name in _Z_NAMES:
-        return _controlled_z(qubits)
+        return controlled_z(qubits)
     if name in _X_NAMES:
         return [controlled_x(qubits)]
     return [Instruction(_FIXED[name, len(qubits)], qubits)]
-
-
-def _controlled_z(qubits: tuple[int, ...]) -> list[Instruction]:
-    if len(qubits) <= 3:
-        return [Instruction("c" * (len(qubits) - 1) + "z", qubits)]
-    hadamard = Instruction("h", qubits[-1:])
-    return [hadamard, controlled_x(qubits), hadamard]
 
 
 def write_qc(circuit: Circuit) -> tuple[str, float]:

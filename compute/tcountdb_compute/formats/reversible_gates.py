@@ -8,8 +8,8 @@ from tcountdb_compute.circuit.model import Instruction
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.wire_lists import WireList
 
-_NAME: Final = re.compile(r"(t|f|pi|p\+|p|v\+|v)([0-9]{0,9})")
-_TARGETS: Final = {"t": 1, "f": 2, "p": 2, "pi": 2, "p+": 2, "v": 1, "v+": 1}
+_NAME: Final = re.compile(r"(t|f|h|pi|p\+|p|v\+|v)([0-9]{0,9})")
+_TARGETS: Final = {"t": 1, "f": 2, "h": 1, "p": 2, "pi": 2, "p+": 2, "v": 1, "v+": 1}
 
 
 def reversible_gate(spelling: str, operands: list[str], file: WireList) -> list[Instruction]:
@@ -58,6 +58,8 @@ def _body(kind: str, controls: tuple[int, ...], targets: list[int]) -> list[Inst
         return [on_last, on_first] if kind == "p" else [on_first, on_last]
     if len(controls) > 1:
         raise InputError(f"gate '{kind}' with more than one control is not supported")
+    if kind == "h":
+        return [Instruction("c" * len(controls) + "h", (*controls, *targets))]
     # V is the square root of X, which is S between Hadamards.
     hadamard = Instruction("h", (targets[0],))
     phase = "c" * len(controls) + ("s" if kind == "v" else "sdg")

@@ -38,7 +38,8 @@ _LONGEST_REMEMBERED: Final = 2_000
 def as_standard(body: list[Instruction], qubits: int) -> list[Instruction]:
     """An equal body on wires 0 to `qubits` - 1, with its phase in a `gphase`, or `body` itself.
 
-    A body that is Clifford+T changes only if that saves T gates.
+    Stored circuits are found by their gates, so a body that is Clifford+T changes only if it is on
+    several qubits and that saves T gates.
     """
     if not 1 < len(body) <= _LONGEST:
         return body
@@ -53,9 +54,11 @@ def _standard_form(body: tuple[Instruction, ...], qubits: int) -> list[Instructi
         if gate.name not in _UNITARY or gate.condition or not is_tame:
             return None
     cost = _t_count(body)
-    if cost == 0 or sum(gate.name != "gphase" for gate in body) < 2:
-        return None
     used = {wire for gate in body for wire in gate.qubits}
+    if cost == 0 or (cost < math.inf and len(used) == 1):
+        return None
+    if sum(gate.name != "gphase" for gate in body) < 2:
+        return None
     wires = [wire for wire in range(qubits) if wire in used]
     places = {wire: place for place, wire in enumerate(wires)}
     found = _recognise([_moved(gate, places) for gate in body], len(wires))
