@@ -20,7 +20,7 @@ ADDER = EXAMPLES / "adder_4.qasm"
 def test_the_main_job_then_the_same_from_the_database(home, tmp_path):
     done = run("optimize", ADDER, "-o", tmp_path / "first.qasm", home=home)
     assert (done.returncode, done.stderr) == (0, "")
-    for words in ("56 -> ", "lower bound      25", "verified, found by search"):
+    for words in ("56 -> ", "lower bound      25", "verified, computed for this request"):
         assert words in done.stdout
     assert run_json("stop", home=home) == {"stopped": True}
     assert run_json("stop", home=home) == {"stopped": False}
