@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from tcountdb_compute.errors import InputError, at_line
-from tcountdb_compute.formats.qasm_gate_sizes import Size, built_in_size
+from tcountdb_compute.formats.qasm_gate_sizes import Size, built_in_size, spanning
 from tcountdb_compute.formats.qasm_outline import Statement, outline, whole_number, without_comments
 from tcountdb_compute.formats.text import line_of
 from tcountdb_compute.limits import Limits
@@ -19,13 +19,17 @@ _OLD_REGISTER: Final = re.compile(r"\b(?P<kind>[qc])reg\s+(?P<name>\w+)\s*+(?:\[
 _REGISTER: Final = re.compile(r"(?P<kind>qubit|bit)\b\s*+(?:\[(?P<size>[^]]*+)]\s*)?(?P<name>\w+)")
 _ALIAS: Final = re.compile(r"let\s+(\w+)\s*=")
 _LOOP: Final = re.compile(r"for\b[^:<]{0,80}?(\w++)\s+in\s*+(\[[^]]*+]|<[^>]*+>)\s*")
-_BRANCH: Final = re.compile(r"else\b\s*|if\s*\(\s*+(\w*+)(\s*\[)?[^)]*+\)\s*")
-_MODIFIER: Final = re.compile(r"\s*(\w*)\s*(?:\((.*)\))?", re.DOTALL)
+_BRANCH: Final = re.compile(r"if\s*\(\s*+(\w*+)[^)]*+\)\s*")
+_CONSTANT: Final = re.compile(r"const\s+u?int\b[^=]{0,80}?(\w++)\s*=")
+_DIRECTIVE: Final = re.compile(r"^[ \t]*+(?:#?pragma\b|@\w).*", re.MULTILINE)
+# Whether these run, or make gates, is known only to the reader of OpenQASM 3.
+_UNDECIDED: Final = re.compile(r"(?:if|else|while|switch|def|defcal|cal|extern)\b")
+_CLASSICAL: Final = re.compile(r"(?:u?int|float|angle|bool|complex|const|array)\b|(?!.*measure).*=")
+_JUMP: Final = re.compile(r"\b(?:break|continue|end)\b")
 _OPERAND: Final = re.compile(r"(\w++)\s*+(?:\[([^][]*+)])?")
 _PHYSICAL: Final = re.compile(r"\$(\d{1,18})")
 # Both parsers recurse over an expression. That of OpenQASM 2 would take the process down.
 _MOST_OPERATORS: Final = {2: 10_000, 3: 1_000}
-_BITS_PER_GATE: Final = 16  # what a barrier or a condition may span for the memory of one gate
 _FEW_DEFINITIONS: Final = 1000
 _PAIRS_PER_GATE: Final = 50  # Qiskit gives each definition a list of all earlier ones
 _MOST_REVISITS: Final = 10_000  # of statements in loops; later turns count as one gate each
@@ -34,6 +38,8 @@ _MOST_REMEMBERED: Final = 100_000
 
 def check_qasm(text: str, version: int, limits: Limits) -> None:
     text = without_comments(text, version)
+    if version == 3 and ("pragma" in text or "@" in text):
+        text = _DIRECTIVE.sub("", text)
     start = text.rfind("}") + 1 if "}" in text and "gate" in text else 0
     if (statements := text.count(";", start)) > limits.gates:
         # A long file is refused at the speed of a search. No definition follows `start`.
@@ -63,6 +69,7 @@ class _Survey:
         self._widths: dict[str, int] = {}
         self._gates: dict[str, Size] = {}
         self._variables: dict[str, int] = {}
+        self._constants: dict[str, int] = {}
         self._consulted: set[str] = set()
         self._in_gate = False
         self._calls: dict[str, Size] = {}  # only those outside definitions and loops
@@ -96,6 +103,11 @@ class _Survey:
         if is_long(head) and any(map(is_long, head.split(","))):
             raise InputError("an expression is too long or nested too deeply")
 
+    def _check_blocks(self, statements: list[Statement]) -> None:
+        for head, self.offset, block in statements:
+            self._check_expressions(head)
+            self._check_blocks(block or [])
+
     def _statement(self, head: str, block: list[Statement] | None) -> Size:
         self._revisits += bool(self._variables)
         if not head:
@@ -104,19 +116,24 @@ class _Survey:
             outer, self._in_gate = self._in_gate, True
             self._gates[found[1]] = self.block(block).as_definition() if block else Size(1)
             self._in_gate = outer
-        elif found := _BRANCH.match(head):
-            tested = 1 if found[2] else self._widths.get(found[1], 1)
-            return self._statement(head[found.end() :], block).times(_spanning(tested))
+        elif self._version == 2 and (found := _BRANCH.match(head)):
+            tested = self._widths.get(found[1], 1)
+            return self._statement(head[found.end() :], block).times(spanning(tested))
         elif self._version == 2:
             return self._declaration_or_call(head, _OLD_REGISTER.search(head))
+        elif _UNDECIDED.match(head) or (head.startswith("for") and _may_jump(head, block)):
+            self._check_blocks(block or [])
+        elif found := _CONSTANT.match(head):
+            if not self._variables and (number := self._number(head[found.end() :])) is not None:
+                self._constants[found[1]] = number
         elif found := _LOOP.match(head):
             return self._loop(found[1], self._values(found[2][1:-1], found[2][0]), found, block)
         elif found := _ALIAS.match(head):
             self._widths[found[1]] = sum(self._operand_widths(head[found.end() :]))
-        else:
-            return self._declaration_or_call(
-                head, _OLD_REGISTER.match(head) or _REGISTER.match(head)
-            )
+        elif register := _OLD_REGISTER.match(head) or _REGISTER.match(head):
+            return self._declaration_or_call(head, register)
+        elif not _CLASSICAL.match(head):
+            return self._declaration_or_call(head, None)
         return Size()
 
     def _declaration_or_call(self, head: str, register: re.Match[str] | None) -> Size:
@@ -132,7 +149,7 @@ class _Survey:
         return Size()
 
     def _call(self, head: str) -> Size:
-        *modifiers, call = head.split("@")
+        modifiers, _, call = head.rpartition("@")
         if "$" in call:
             self._limits.check_qubits(max(map(int, _PHYSICAL.findall(call)), default=0) + 1)
         found = _OPERAND.search(call)
@@ -141,35 +158,10 @@ class _Survey:
         name = found[1]
         widths = self._operand_widths(call[max(found.end(1), call.rfind(")") + 1) :])
         if name == "barrier":
-            return Size(_spanning(sum(widths) or self._qubits))
-        size = self._gates.get(name) or built_in_size(name, len(widths))
-        if modifiers:
-            size = self._modified(size, modifiers, len(widths))
+            return Size(spanning(sum(widths) or self._qubits))
+        size = self._gates.get(name) or (Size(1) if modifiers else built_in_size(name, len(widths)))
         count = max(widths, default=1)
         return size if count == 1 else size.times(count)
-
-    def _modified(self, size: Size, modifiers: list[str], qubits: int) -> Size:
-        """Qiskit applies a modifier at once, even in a definition that is never called."""
-        steps: list[tuple[str, int | None, int]] = []
-        for found in filter(None, map(_MODIFIER.match, modifiers)):
-            argument = self._number(found[2] or "1")
-            if found[1] in ("ctrl", "negctrl"):
-                argument = max(1, argument or 1)
-                self._limits.check_qubits(argument)
-                qubits -= argument
-                if steps and steps[-1][0] == "ctrl":
-                    argument += steps.pop()[1] or 0
-                steps.append(("ctrl", argument, qubits))
-            elif found[1] == "pow":
-                steps.append(("pow", argument, qubits))
-        self._check(size)
-        for kind, argument, wires in reversed(steps):
-            is_power = kind == "pow"
-            size = (
-                size.to_power(argument, wires) if is_power else size.under_controls(argument or 1)
-            )
-            self._check(size)
-        return size
 
     def _loop(
         self,
@@ -226,11 +218,11 @@ class _Survey:
 
     def _value_of(self, variable: str) -> int:
         self._consulted.add(variable)
-        return self._variables[variable]
+        return (self._variables if variable in self._variables else self._constants)[variable]
 
 
-def _spanning(bits: int) -> int:
-    return max(1, bits // _BITS_PER_GATE)
+def _may_jump(head: str, block: list[Statement] | None) -> bool:
+    return bool(_JUMP.search(head)) or any(_may_jump(each.head, each.block) for each in block or ())
 
 
 def _length(values: range | list[int]) -> int:

@@ -49,6 +49,11 @@ def chain_of_controls(levels):
     return "gate g0 a { x a; }\n" + "".join(gates) + f"g{levels} {wires(levels + 1)};"
 
 
+def of_a_wide_gate(modifier):
+    names = wires(30, "a{}")
+    return f"gate g {names} {{ mcx {names}; h a0; }} {modifier} @ g {wires(30)};"
+
+
 def wires(count, form="q[{}]"):
     return ",".join(map(form.format, range(count)))
 
@@ -147,10 +152,19 @@ CASES = [
         lambda: "let r = q[1:]; for int i in {1, 2, 3} { for int j in [0:99] { h r; } }",
     ),
     *in_qasm3("inv of 2^60", "gates", 1, lambda: chain(60, last="inv @ {} q;")),
-    *in_qasm3("pow of a wide gate", "gates", 40, lambda: f"pow(0.5) @ mcx {wires(30)};"),
-    *in_qasm3("a huge pow", "gates", 40, lambda: f"pow(1000000000) @ mcx {wires(30)};"),
+    *in_qasm3("pow of a wide gate", "gates", 30, lambda: of_a_wide_gate("pow(0.5)")),
+    *in_qasm3("a huge pow", "gates", 30, lambda: of_a_wide_gate("pow(1000000000)")),
+    *in_qasm3("a huge constant", "qubits", 1, lambda: "const int n = 2**40; qubit[n] r;"),
+    *in_qasm3("a loop to a constant", "gates", 1, lambda: "int n = 2**40; for int i in [0:n] h q;"),
+    *in_qasm3("a huge array", "gates", 1, lambda: "array[int, 99999, 99999] a;"),
+    *in_qasm3(
+        "2^60 in a subroutine",
+        "gates",
+        1,
+        lambda: chain(60, last="def f(qubit a) {{ {} a; }} f(q);"),
+    ),
+    *in_qasm3("endless recursion", "nesting", 1, lambda: "def f() { f(); } f();"),
     *in_qasm3("5,000 controls on t", "gates", 5001, lambda: f"ctrl(5000) @ t {wires(5001)};"),
-    *in_qasm3("nested ctrl", "gates", 20, lambda: chain_of_controls(15)),
     Case(".qc: 5.1 million lines", "optimize", "gates", lambda: qc(1, "H w0\n" * 5_100_000)),
     Case(
         ".tfc: huge Toffolis",

@@ -203,7 +203,7 @@ def test_errors_name_line_and_cause(text, line, cause):
 
 def doubling(levels, calls):
     gates = "".join(f"gate g{i + 1} a {{ {f'g{i} a; ' * calls}}}\n" for i in range(levels))
-    return f"gate g0 a {{ t a; }}\n{gates}g{levels} q[0];"
+    return f"gate g0 a {{ h a; }}\n{gates}g{levels} q[0];"
 
 
 @pytest.mark.parametrize("header", [f"{QASM2}qreg q[1];", f"{QASM3}qubit[1] q;"])

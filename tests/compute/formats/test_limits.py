@@ -11,7 +11,15 @@ from tcountdb_compute.formats.netlists import read_netlist
 from tcountdb_compute.formats.tensors import read_tensor
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records.published import read_published
-from tests.compute.formats.limit_cases import CASES, chain, header, qasm, qc, wires
+from tests.compute.formats.limit_cases import (
+    CASES,
+    chain,
+    chain_of_controls,
+    header,
+    qasm,
+    qc,
+    wires,
+)
 
 READERS = {
     "optimize": lambda content: read_circuit(content, Limits()),
@@ -67,6 +75,35 @@ def test_a_circuit_just_at_the_limit_is_read(text):
 def test_what_would_overflow_a_parsers_stack_is_refused(text):
     with pytest.raises(InputError, match="nested too deeply"):
         read_circuit(text.encode(), Limits())
+
+
+@pytest.mark.parametrize(
+    ("body", "names"),
+    [
+        (f"pow(1000000001) @ mcx {wires(30)};", ["mcx"]),
+        (chain_of_controls(15), ["mcx"]),
+        ("for int i in [0:9999999999] { if (i == 2) break; t q[i]; }", ["t", "t"]),
+        ("if (false) { for int i in [0:9999999999] h q; }", []),
+        ("def unused(qubit a) { for int i in [0:9999999999] h a; }", []),
+    ],
+    ids=range(5),
+)
+def test_what_only_looks_huge_is_read(body, names):
+    circuit = read_circuit(qasm(3, 30, body).encode(), Limits()).circuit
+    assert [instruction.name for instruction in circuit.instructions] == names
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "int i = 0; while (i >= 0) i += 1;",
+        "int i = 0; while (i >= 0) { i += 1; h q; }",
+        "def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(60);",
+    ],
+)
+def test_an_endless_computation_meets_the_limit(body):
+    with pytest.raises(LimitError, match="max-gates"):
+        read_circuit(qasm(3, 1, body).encode(), Limits(gates=1000))
 
 
 def test_a_long_run_of_spaces_is_no_hang():
