@@ -17,12 +17,15 @@ def answer_map(backend: Backend, request: pb.MapRequest, call: Call) -> pb.Oracl
         messages.seconds_from(request, backend.limits),
         request.fresh,
         messages.format_from(request.output_format) or CircuitFormat.QASM2,
+        not request.no_store,
     )
     oracle = map_function(backend, call, request.netlist.content, options)
     source, row = oracle.source, oracle.row
     counts = Counts(CostModel.T, (row.t_gates, 0, 0), row.lower_bound, oracle.from_database)
+    counted = messages.counts_message(counts)
+    counted.bound_scope = pb.BOUND_SCOPE_OPERATOR
     return pb.OracleResult(
-        counts=messages.counts_message(counts),
+        counts=counted,
         circuit=oracle.text,
         format=messages.FORMATS[options.format],
         input_names=source.input_names,
@@ -33,6 +36,7 @@ def answer_map(backend: Backend, request: pb.MapRequest, call: Call) -> pb.Oracl
         ancillas=row.qubits - len(source.input_names) - len(source.output_names),
         two_qubit_gates=row.two_qubit_gates,
         clean=row.is_clean,
+        input_format=source.format,
     )
 
 

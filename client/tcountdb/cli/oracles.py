@@ -44,10 +44,11 @@ def map_(
             no_store=no_store,
             format=files.circuit_format(output),
         )
-    bound, verdict = display.standing(result, "t", "")
+    bound, verdict = display.standing(result)
     inputs, outputs = len(result.input_names), len(result.output_names)
     ancillas = f"{result.ancillas} {'clean' if result.clean else 'garbage'} ancillas"
     rows = [
+        ("read as", result.input_format),
         ("AND gates", f"{result.input_and_count} -> {result.and_count}"),
         ("T-count", result.t_count),
         bound,

@@ -19,7 +19,7 @@ def read_aiger(content: bytes, limits: Limits) -> NetlistFile:
     for kind, place, name in reader.symbols():
         if place < len(names[kind]):
             names[kind][place] = name
-    return NetlistFile(file.netlist, names["i"], names["o"])
+    return NetlistFile(file.netlist, names["i"], names["o"], file.format)
 
 
 class _Reader:
@@ -55,7 +55,7 @@ class _Reader:
                 result, first, second = self._numbers(3, 3)
             value = wiring.both(self._literal(first), self._literal(second))
             wiring.drive(self._name(result), value)
-        return wiring.finish()
+        return wiring.finish("aiger")
 
     def symbols(self) -> Iterator[tuple[str, int, str]]:
         for line in self._content[self._offset :].decode(errors="replace").splitlines():

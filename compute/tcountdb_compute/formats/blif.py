@@ -32,7 +32,7 @@ def read_blif(text: str, limits: Limits) -> NetlistFile:
         elif keyword in (".inputs", ".outputs"):
             for name in names:
                 (wiring.add_input if keyword == ".inputs" else wiring.add_output)(name)
-    return wiring.finish()
+    return wiring.finish("blif")
 
 
 def read_pla(text: str, limits: Limits) -> NetlistFile:
@@ -64,7 +64,7 @@ def read_pla(text: str, limits: Limits) -> NetlistFile:
     for name, listed in zip(output_names, terms, strict=True):
         wiring.add_output(name)
         wiring.drive(name, wiring.parity_of(listed) if kind == "esop" else wiring.any_of(listed))
-    return wiring.finish()
+    return wiring.finish("pla")
 
 
 def _names(

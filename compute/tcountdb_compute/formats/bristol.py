@@ -42,7 +42,7 @@ def read_bristol(text: str, limits: Limits) -> NetlistFile:
         wiring.add_output(str(wire))
     for wiring.line, words in rows[len(header) :]:
         _add_gate(wiring, words[-1].upper(), _numbers(wiring, words[:-1]))
-    return wiring.finish()
+    return wiring.finish("bristol")
 
 
 def _numbers(wiring: Wiring, words: list[str]) -> list[int]:

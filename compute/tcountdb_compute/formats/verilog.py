@@ -1,14 +1,17 @@
-"""One Verilog module of continuous assignments and primitive gates."""
+"""One Verilog module of parameters, continuous assignments and primitive gates."""
 
+from dataclasses import replace
 from typing import Final
 
 from tcountdb_compute.formats.verilog_expressions import (
+    INTEGER_BITS,
     Chain,
     Expression,
     ExpressionParser,
     Signal,
     Unary,
 )
+from tcountdb_compute.formats.verilog_scope import Scope
 from tcountdb_compute.formats.verilog_tokens import END, Tokens
 from tcountdb_compute.formats.verilog_values import Values
 from tcountdb_compute.formats.wiring import NetlistFile, Wiring
@@ -16,6 +19,7 @@ from tcountdb_compute.limits import Limits
 
 _DIRECTIONS: Final = ("input", "output")
 _NET_TYPES: Final = ("wire", "logic", "tri")
+_PARAMETERS: Final = ("parameter", "localparam")
 _STORAGE: Final = ("reg", "always", "always_ff", "always_latch", "always_comb", "initial")
 _PRIMITIVES: Final = {
     "and": ("&", False),
@@ -36,25 +40,33 @@ def read_verilog(text: str, limits: Limits) -> NetlistFile:
     inputs, outputs = (
         [name.replace(" ", "") for name in names] for names in (file.input_names, file.output_names)
     )
-    return NetlistFile(file.netlist, inputs, outputs)
+    return replace(file, input_names=inputs, output_names=outputs)
 
 
 class _Module:
-    """All is parsed before anything is wired, so a declaration may follow a use."""
+    """All is parsed before anything is wired, so the declaration of a net may follow its use."""
 
     def __init__(self, tokens: Tokens, limits: Limits) -> None:
         self._tokens = tokens
         self._limits = limits
-        self._parser = ExpressionParser(tokens, limits)
+        self._scope = Scope()
+        self._wiring = Wiring(limits)
+        self._values = Values(self._wiring, self._scope, limits)
+        self._parser = ExpressionParser(tokens, self._evaluate, limits)
         self._ports: dict[str, int] = {}  # in order, with the line of each
         self._directions: dict[str, str] = {}
-        self._ranges: dict[str, range] = {}
+        self._nets: set[str] = set()
         self._assignments: list[tuple[int, Expression, Expression]] = []
 
     def parse(self) -> None:
         tokens = self._tokens
         tokens.expect("module")
         tokens.name()
+        if tokens.accept("#"):
+            tokens.expect("(")
+            if tokens.word != ")":
+                self._parameters()
+            tokens.expect(")")
         if tokens.accept("(") and not tokens.accept(")"):
             self._declaration()
             tokens.expect(")")
@@ -66,24 +78,30 @@ class _Module:
             raise tokens.error("the file must hold one module alone; flatten the design")
 
     def wired(self) -> NetlistFile:
-        wiring = Wiring(self._limits)
-        values = Values(wiring, self._ranges, self._limits)
+        wiring, values = self._wiring, self._values
+        values.has_nets = True
         for port, wiring.line in self._ports.items():
             if port not in self._directions:
                 raise wiring.error(f"the port '{port}' is declared neither input nor output")
-            self._limits.check_qubits(values.width(Signal(port, ())))
+            self._limits.check_qubits(self._scope.type_of(Signal(port, ())).width)
             for net in values.nets(Signal(port, ())):
                 (wiring.add_input if self._directions[port] == "input" else wiring.add_output)(net)
         for wiring.line, target, value in self._assignments:
             nets = values.nets(target)
             for net, bit in zip(nets, values.bits(value, len(nets)), strict=False):
                 wiring.drive(net, bit)
-        return wiring.finish()
+        return wiring.finish("verilog")
+
+    def _evaluate(self, value: Expression, role: str) -> int:
+        self._wiring.line = self._tokens.line
+        return self._values.number(value, role)
 
     def _statement(self) -> None:
         tokens = self._tokens
         if tokens.word in _DIRECTIONS + _NET_TYPES:
             self._declaration()
+        elif tokens.word in _PARAMETERS:
+            self._parameters()
         elif tokens.accept("assign"):
             self._assign(self._parser.operand())
             while tokens.accept(","):
@@ -106,35 +124,87 @@ class _Module:
     def _declaration(self) -> None:
         """A list of names, or of ports in the module's header, where the kind can change."""
         tokens = self._tokens
-        kind, indices = "port", None
+        kind, is_signed, indices = "port", False, None
         while True:
             if tokens.word in _DIRECTIONS + _NET_TYPES:
                 kind = tokens.take()
                 if kind in _DIRECTIONS and tokens.word in _NET_TYPES:
                     tokens.take()
-                indices = self._range()
+                is_signed, indices = bool(self._signing()), self._range()
             self._refuse_storage()
-            if tokens.word in ("inout", "signed"):
+            if tokens.word in ("inout", "integer", "real"):
                 raise tokens.error(f"'{tokens.word}' is not supported")
             line, name = tokens.line, tokens.name()
+            if name in self._scope.parameters:
+                raise tokens.error(f"'{name}' is declared twice")
+            self._nets.add(name)
+            if is_signed:
+                self._scope.signed.add(name)
             if kind not in _NET_TYPES:
                 self._ports.setdefault(name, line)
             if kind in _DIRECTIONS and self._directions.setdefault(name, kind) != kind:
                 raise tokens.error(f"'{name}' is declared both input and output")
-            if indices is not None and self._ranges.setdefault(name, indices) != indices:
+            if indices is not None and self._scope.ranges.setdefault(name, indices) != indices:
                 raise tokens.error(f"'{name}' is declared with two ranges")
             if tokens.word == "=":
                 self._assign(Signal(name, ()))
             if not tokens.accept(","):
                 return
 
+    def _parameters(self) -> None:
+        """A type holds for the names after it, up to the next keyword."""
+        tokens = self._tokens
+        is_signed, indices = self._parameter_type()
+        while True:
+            self._parameter(is_signed, indices)
+            if not tokens.accept(","):
+                return
+            if tokens.word in (*_PARAMETERS, "integer", "int"):
+                is_signed, indices = self._parameter_type()
+
+    def _parameter_type(self) -> tuple[bool | None, range | None]:
+        """What is None comes from the value."""
+        tokens = self._tokens
+        if tokens.word in _PARAMETERS:
+            tokens.take()
+        if tokens.word in ("real", "realtime", "time", "string", "type"):
+            raise tokens.error(f"a parameter of the kind '{tokens.word}' is not supported")
+        if tokens.accept("integer") or tokens.accept("int"):
+            return self._signing() is not False, range(INTEGER_BITS)
+        is_logic = tokens.accept("logic")
+        is_signed, indices = self._signing(), self._range()
+        return (bool(is_signed), indices or range(1)) if indices or is_logic else (is_signed, None)
+
+    def _parameter(self, is_signed: bool | None, indices: range | None) -> None:
+        tokens, scope = self._tokens, self._scope
+        line, name = tokens.line, tokens.name()
+        if name in scope.parameters or name in self._nets:
+            raise tokens.error(f"'{name}' is declared twice")
+        tokens.expect("=")
+        value = self._parser.expression()
+        own = scope.type_of(value)
+        self._wiring.line = line
+        if is_signed and not (indices or own.is_signed):
+            raise self._wiring.error(f"tools differ on the sign of '{name}'; give it a range")
+        indices = indices or range(own.width)
+        if not indices:
+            raise self._wiring.error(f"the value of '{name}' has no bits")
+        scope.parameters[name] = self._values.bits(value, len(indices))[: len(indices)]
+        scope.ranges[name] = indices
+        if own.is_signed if is_signed is None else is_signed:
+            scope.signed.add(name)
+
+    def _signing(self) -> bool | None:
+        tokens = self._tokens
+        return tokens.take() == "signed" if tokens.word in ("signed", "unsigned") else None
+
     def _range(self) -> range | None:
         tokens = self._tokens
         if not tokens.accept("["):
             return None
-        high = tokens.index()
+        high = self._parser.constant("the end of a range")
         tokens.expect(":")
-        low = tokens.index()
+        low = self._parser.constant("the end of a range")
         tokens.expect("]")
         return range(low, high + 1) if low <= high else range(low, high - 1, -1)
 

@@ -1,18 +1,20 @@
 """The syntax of Verilog's expressions."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
 from tcountdb_compute.formats.verilog_tokens import Tokens
 from tcountdb_compute.limits import Limits
 
-_LEVELS: Final = ("||", "&&", "|", "^ ~^ ^~", "&", "== !=", "< <= > >=", "<< >>", "+ -", "*")
+INTEGER_BITS: Final = 32
+_LEVELS: Final = "||,&&,|,^ ~^ ^~,&,== !=,< <= > >=,<< >> <<< >>>,+ -,* / %,**".split(",")
 _PRECEDENCE: Final = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
 _UNARY: Final = frozenset("~ ! - + & | ^ ~& ~| ~^ ^~".split())
-_NUMBER: Final = re.compile(r"(?:([0-9]{0,9})'([bodh]))?([0-9a-f]+)")
+_NUMBER: Final = re.compile(r"(?:([0-9]{0,9})'(s?)([bodh]))?([0-9a-f]+)")
 _BASES: Final = {"b": 2, "o": 8, "d": 10, "h": 16, None: 10}
-_UNSIZED: Final = 32
+_FUNCTIONS: Final = ("$signed", "$unsigned", "$clog2")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,9 +26,29 @@ class Signal:
 
 
 @dataclass(frozen=True, slots=True)
+class Select:
+    """`width` bits at a computed index, of which `below` have a smaller index."""
+
+    name: str
+    index: "Expression"
+    width: int = 1
+    below: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Number:
+    """One that `fills`, like `'1`, is as wide as its context."""
+
     value: int
     width: int
+    is_signed: bool = False
+    fills: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    name: str
+    operand: "Expression"
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,12 +79,17 @@ class Concatenation:
     repeats: int = 1
 
 
-Expression = Signal | Number | Unary | Chain | Choice | Concatenation
+Expression = Signal | Select | Number | Call | Unary | Chain | Choice | Concatenation
 
 
 class ExpressionParser:
-    def __init__(self, tokens: Tokens, limits: Limits) -> None:
+    """`evaluate` gives the value of a constant, or an error that names its role."""
+
+    def __init__(
+        self, tokens: Tokens, evaluate: Callable[[Expression, str], int], limits: Limits
+    ) -> None:
         self._tokens = tokens
+        self._evaluate = evaluate
         self._limits = limits
         self._depth = 0
 
@@ -78,13 +105,18 @@ class ExpressionParser:
     def operand(self) -> Expression:
         tokens = self._tokens
         if tokens.at_name:
-            name, indices = tokens.name(), list[int]()
-            if tokens.accept("["):
-                indices.append(tokens.index())
-                if tokens.accept(":"):
-                    indices.append(tokens.index())
-                tokens.expect("]")
-            return Signal(name, tuple(indices))
+            name = tokens.name()
+            if not tokens.accept("["):
+                return Signal(name, ())
+            select = self._select(name)
+            tokens.expect("]")
+            return select
+        if tokens.word in _FUNCTIONS:
+            name = tokens.take()
+            tokens.expect("(")
+            call = Call(name, self._nested())
+            tokens.expect(")")
+            return call
         if tokens.word in _UNARY:
             self._descend()
             unary = Unary(tokens.take(), self.operand())
@@ -95,6 +127,25 @@ class ExpressionParser:
             tokens.expect(")")
             return inner
         return self._concatenation() if tokens.accept("{") else self._number()
+
+    def constant(self, role: str) -> int:
+        return self._constant(self._nested(), role)
+
+    def _constant(self, value: Expression, role: str) -> int:
+        plain = _plain(value)
+        return self._evaluate(value, role) if plain is None else plain
+
+    def _select(self, name: str) -> Expression:
+        tokens, index = self._tokens, self._nested()
+        if tokens.accept(":"):
+            return Signal(name, (self._constant(index, "an index"), self.constant("an index")))
+        if tokens.word in ("+:", "-:"):
+            sign, width = tokens.take(), self.constant("the width of a part")
+            if width < 1:
+                raise tokens.error(f"the width of a part must be 1 or more, not {width}")
+            return Select(name, index, width, width - 1 if sign == "-:" else 0)
+        plain = _plain(index)
+        return Select(name, index) if plain is None else Signal(name, (plain,))
 
     def _descend(self) -> None:
         self._depth += 1
@@ -117,8 +168,11 @@ class ExpressionParser:
 
     def _concatenation(self) -> Expression:
         tokens, parts = self._tokens, [self._nested()]
-        if isinstance(parts[0], Number) and tokens.word == "{":
-            result = Concatenation([self._nested()], parts[0].value)
+        if tokens.word == "{":
+            repeats = self._constant(parts[0], "the count of a repetition")
+            if repeats < 0:
+                raise tokens.error(f"the count of a repetition must be 0 or more, not {repeats}")
+            result = Concatenation([self._nested()], repeats)
         else:
             while tokens.accept(","):
                 parts.append(self._nested())
@@ -130,12 +184,25 @@ class ExpressionParser:
         tokens = self._tokens
         if not tokens.word[:1].isdigit() and not tokens.word.startswith("'"):
             raise tokens.unexpected("a value")
+        if tokens.word in ("'0", "'1"):
+            return Number(-int(tokens.take()[1]), 1, fills=True)
         found = _NUMBER.fullmatch(re.sub(r"[\s_]", "", tokens.word.lower()))
+        size, sign, base, digits = found.groups() if found else (None, None, None, "")
         try:
-            value = int(found[3] if found else "", _BASES[found[2] if found else None])
+            value = int(digits, _BASES[base])
         except ValueError:
-            raise tokens.unexpected("an unsigned number with no x or z") from None
+            raise tokens.unexpected("a number with no x or z") from None
+        if sign and not size and value >> INTEGER_BITS - 1:
+            raise tokens.error(f"tools differ on the sign of {tokens.word[:40]}; give it a size")
         tokens.take()
-        width = int(found[1]) if found and found[1] else max(_UNSIZED, value.bit_length())
+        # A plain decimal is signed, so a large one needs a further bit to keep its value.
+        width = int(size) if size else max(INTEGER_BITS, value.bit_length() + (not base))
         self._limits.check_gates(width)
-        return Number(value & (1 << width) - 1, max(width, 1))
+        return Number(value & (1 << width) - 1, max(width, 1), bool(sign) or not base)
+
+
+def _plain(value: Expression) -> int | None:
+    """The value of a bare number that is small and has no sign, as most indices are."""
+    if isinstance(value, Number) and not value.value >> min(value.width, INTEGER_BITS) - 1:
+        return value.value
+    return None

@@ -10,8 +10,9 @@ _TOKEN: Final = re.compile(
     (?P<skipped> \s+ | //[^\n]* | /\*.*?(?:\*/|\Z) | \(\*(?!\)).*?(?:\*\)|\Z)
                  | `(?:timescale|default_nettype|resetall)[^\n]* )
     | [A-Za-z_`$][A-Za-z0-9_$]* | \\\S+
-    | (?:[0-9][0-9_]*[ \t]*)?'[A-Za-z][ \t]*[0-9A-Za-z_?]+ | [0-9][0-9_]*
-    | ~\^ | \^~ | ~& | ~\| | && | \|\| | [=!<>]= | << | >> | .
+    | (?:[0-9][0-9_]*[ \t]*)?'[sS]?+(?:[dD][ \t]*[0-9A-Za-z_]+ | [A-Za-z][ \t]*[0-9A-Za-z_?]+)
+    | [0-9][0-9_]* | '[01]
+    | ~\^ | \^~ | ~& | ~\| | && | \|\| | [=!]==? | [<>]= | <<<? | >>>? | \*\* | [-+]: | .
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -54,11 +55,6 @@ class Tokens:
         if not self.at_name:
             raise self.unexpected("a name")
         return self.take().removeprefix("\\")
-
-    def index(self) -> int:
-        if not (self.word.isascii() and self.word.isdigit() and len(self.word) < 10):
-            raise self.unexpected("a whole number")
-        return int(self.take())
 
     def error(self, message: str) -> InputError:
         return InputError(f"line {self.line}: {message}")

@@ -1,6 +1,7 @@
 """Building a netlist from named nets that a file drives in any order."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Final
 
 from tcountdb_compute.circuit.netlist import (
@@ -24,11 +25,12 @@ _OPEN: Final = -2
 
 @dataclass(frozen=True)
 class NetlistFile:
-    """The netlist has no repeated gate, and none with a constant."""
+    """The netlist has no repeated gate, and none with a constant. `format` is what was read."""
 
     netlist: Netlist
     input_names: list[str]
     output_names: list[str]
+    format: str
 
 
 class Wiring:
@@ -98,14 +100,26 @@ class Wiring:
             total = self.differ(total, literal)
         return total
 
-    def finish(self) -> NetlistFile:
+    def look_up(self, columns: list[int], address: list[int]) -> list[int]:
+        """Bit `address` of each column, by a plain tree of multiplexers."""
+
+        @cache
+        def tree(column: int, level: int) -> int:
+            if level == 0:
+                return column
+            high, low = divmod(column, 1 << (1 << level - 1))
+            return self.choose(address[level - 1], tree(high, level - 1), tree(low, level - 1))
+
+        return [tree(column, len(address)) for column in columns]
+
+    def finish(self, file_format: str) -> NetlistFile:
         if not self._outputs:
             raise InputError("the network has no outputs")
         outputs = [self._nets[name] for name in self._outputs]
         self._flatten(list(self._origins))  # finds the faults of unused logic too
         gates, images = self._flatten(outputs)
         netlist = Netlist(len(self._inputs), gates, [images[node] for node in outputs])
-        return NetlistFile(netlist, self._inputs, self._outputs)
+        return NetlistFile(netlist, self._inputs, self._outputs, file_format)
 
     def _add(self, node: LogicGate) -> int:
         self._limits.check_gates(len(self._nodes))

@@ -25,6 +25,7 @@ class Source:
     and_count: int
     input_names: list[str]
     output_names: list[str]
+    format: str
     netlist: Parcel[Netlist]
 
 
@@ -49,7 +50,7 @@ def read(content: bytes, limits: Limits) -> Source:
     file = read_netlist(content, limits)
     netlist = file.netlist
     names = file.input_names, file.output_names
-    return Source(netlist_hash(netlist), netlist.and_count, *names, Parcel(netlist))
+    return Source(netlist_hash(netlist), netlist.and_count, *names, file.format, Parcel(netlist))
 
 
 def make(netlist: Parcel[Netlist], stored: Entries, cuts: int, clean: bool, leash: Leash) -> Made:

@@ -25,6 +25,7 @@ class MapOptions:
     seconds: float
     fresh: bool
     format: CircuitFormat
+    stores: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
         raise InputError(f"the cuts of a node must be from 1 to {_MOST_CUTS}, not {options.cuts}")
     if options.format is CircuitFormat.QC:
         raise InputError("an oracle measures its ancillas, which a .qc file cannot hold")
+    call.is_typical &= options.stores  # which keeps the answer out of the cache
     backend = backend.for_input(content)
     source = backend.workers.run(oracles.read, content, backend.limits)
     call.report(Progress("mapping", AND_COST * source.and_count, 0))
@@ -52,7 +54,7 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
     with backend.database.reading() as connection:
         from_database = result is not None and is_covered(connection, wanted)
     if result is None or not from_database:
-        result = _compute(backend, call, source, wanted, shelf.entries, result)
+        result = _compute(backend, call, source, wanted, shelf.entries, result, options.stores)
     call.require_client()
     row, checked = result
     sizes = len(source.input_names), len(source.output_names)
@@ -67,6 +69,7 @@ def _compute(
     wanted: Mapping,
     entries: Entries,
     earlier: oracle_store.Result | None,
+    stores: bool,
 ) -> oracle_store.Result:
     """The better of a new oracle and the earlier one."""
     # Under a deadline, half of the time is kept for the mapping that follows the rewriting.
@@ -81,7 +84,8 @@ def _compute(
         raise CheckError("the oracle is not the one that was asked for")
     effort = math.inf if made.is_settled else 0.0 if call.interrupted else seconds
     result = earlier if earlier and earlier[0].rank <= row.rank else (row, made.checked)
-    if not call.may_store():
+    # New entries of the library are left out too: each is a piece of the function.
+    if not (stores and call.may_store()):
         return result
     with backend.database.writing() as connection:
         library_store.save(connection, made.solved)
