@@ -16,16 +16,21 @@ Result = tuple[StoredOracle, oracles.Checked]
 
 
 def best_stored(backend: Backend, netlist_hash: str, is_clean: bool) -> Result | None:
-    """The best stored oracle whose proof holds."""
+    """The best stored oracle whose proof holds, with the bound that is proved today."""
     with backend.database.reading([netlist_hash]) as connection:
         rows = oracles_for(connection, netlist_hash, is_clean)
-    return first_that_holds(rows, partial(replay, backend), "oracle")
+    if (found := first_that_holds(rows, partial(replay, backend), "oracle")) is None:
+        return None
+    row, checked = found
+    return replace(row, lower_bound=checked.claim.lower_bound), checked
 
 
 def replay(backend: Backend, row: StoredOracle) -> oracles.Checked:
     proof = stored_proof(backend, row.id)
     checked = backend.workers.run(oracles.replay, proof.witness)
-    if replace(describe(checked, row.and_count), id=row.id, found=row.found) != row:
+    proved = describe(checked, row.and_count)
+    bound = min(row.lower_bound, proved.lower_bound)  # an earlier checker proved less
+    if replace(proved, lower_bound=bound, id=row.id, found=row.found) != row:
         raise CheckError("it is not what its proof establishes")
     return checked
 

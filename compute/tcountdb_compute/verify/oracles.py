@@ -13,10 +13,11 @@ from tcountdb_compute.circuit.gates import NONE, t_count, two_qubit_count
 from tcountdb_compute.circuit.netlist import AND, FALSE, LEAF, XOR, LogicGate, Netlist
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.gf2.truth_tables import everywhere, variables
+from tcountdb_compute.verify.oracle_bound import oracle_bound
 from tcountdb_compute.verify.oracle_proof import Lemma, OracleProof, Stage
 from tcountdb_compute.verify.patterns import run_on_patterns
 
-ORACLE_CHECKER_VERSION: Final = 1
+ORACLE_CHECKER_VERSION: Final = 2
 _MOST_LEAVES: Final = 16
 _AT_ONCE: Final = 12  # leaves whose patterns share a table, in a lemma
 _SAMPLE_BITS: Final = 10  # with more inputs than this, the whole run is on random patterns
@@ -151,7 +152,7 @@ def establish_oracle(proof: OracleProof) -> OracleClaim:
     end = run_on_patterns(gates, start, width)
     if [end[wire] for wire in range(len(expected))] != expected:
         raise CheckError("the circuit does not compute the netlist")
-    bound = _nullity_bound([full, *samples], expected[len(samples) :])
+    bound = oracle_bound(netlist, samples, width)
     counts = t_count(gates), two_qubit_count(gates)
     return OracleClaim(netlist_hash(netlist), proof.is_clean, *counts, proof.qubits, bound)
 
@@ -161,20 +162,3 @@ def _samples(count: int) -> tuple[int, list[int]]:
         return 1 << count, variables(count)
     source = random.Random(count)
     return 1 << _SAMPLE_BITS, [source.getrandbits(1 << _SAMPLE_BITS) for _ in range(count)]
-
-
-def _nullity_bound(affine: list[int], outputs: list[int]) -> int:
-    """From |+>, an oracle with r outputs that are independent of the affine functions makes a state
-    of stabilizer nullity at least r + 2, and a T gate adds at most one (Beverland et al., 2020).
-
-    What is independent on some patterns is independent.
-    """
-    pivots: dict[int, int] = {}
-    rank = 0
-    for place, table in enumerate(affine + outputs):
-        while table.bit_length() in pivots:
-            table ^= pivots[table.bit_length()]
-        if table:
-            pivots[table.bit_length()] = table
-            rank += place >= len(affine)
-    return rank + 2 if rank else 0
