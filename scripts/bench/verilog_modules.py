@@ -46,7 +46,8 @@ class RandomModule:
     def sized(self) -> str:
         source, width = self.random, self.random.randint(1, 6)
         base = source.choice("bodh")
-        return f"{width}'{source.choice(['', 's', 's'])}{base}{source.getrandbits(width):{base.replace('h', 'x')}}"
+        sign, value = source.choice(["", "s", "s"]), source.getrandbits(width)
+        return f"{width}'{sign}{base}{value:{base.replace('h', 'x')}}"
 
     def number(self) -> str:
         small = self.random.randrange(9)
@@ -68,7 +69,8 @@ class RandomModule:
         width = abs(first - last) + 1
         forms = [first, f"{first}:{last}", f"{min(inside)} +: {width}", f"{max(inside)} -: {width}"]
         if stays_inside:
-            index = f"{min(ends)} + $signed({{1'b0, {self.part(depth)} & 4'hf}}) % {abs(high - low) + 2 - width}"
+            places = abs(high - low) + 2 - width
+            index = f"{min(ends)} + $signed({{1'b0, {self.part(depth)} & 4'hf}}) % {places}"
         else:
             index = source.choice(["a", "b", "c", "$signed(a)", "$unsigned(b)", "W - b", "2 * c"])
             forms = []

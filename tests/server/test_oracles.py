@@ -26,6 +26,7 @@ def assert_right(result, entries):
     assert gates.get("t", 0) + gates.get("tdg", 0) == result.t_count <= 4 * result.and_count
     assert circuit.num_qubits == result.qubits
     assert result.verified
+    assert result.lower_bound <= result.t_count
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -83,6 +84,35 @@ def test_an_oracle_is_remembered(empty):
     assert not empty.verify().failures
 
 
+def test_no_store_keeps_nothing(empty):
+    assert_right(empty.map(table(PRESENT), no_store=True), PRESENT)
+    assert empty.map(table(PRESENT), no_store=True).source == "search"
+    path = empty.status().database
+    empty.stop()
+    with duckdb.connect(path) as connection:
+        for name in ("oracles", "mappings", "library_entries", "proofs"):
+            assert len(connection.table(name)) == 0, name
+    empty.map(table(PRESENT))
+    assert empty.map(table(PRESENT), no_store=True).source == "database"
+
+
+def test_an_oracle_stored_with_a_weaker_bound_gets_the_new_one(empty):
+    every = "module m(input [23:0] a, output y); assign y = &a; endmodule"
+    first, path = empty.map(every), empty.status().database
+    assert (first.lower_bound, first.bound_scope, first.optimal) == (25, "operator", False)
+    empty.stop()
+    with duckdb.connect(path) as connection:
+        connection.execute("UPDATE oracles SET lower_bound = 0")
+    again = empty.map(every)
+    assert (again.source, again.lower_bound) == ("database", 25)
+    assert not empty.verify().failures
+
+
+def test_one_and_is_optimal(client):
+    result = client.map("1000\n")
+    assert (result.t_count, result.optimal, result.input_format) == (4, True, "truth table")
+
+
 def test_the_library_grows_and_resumes(empty):
     assert not empty.grow_library(5, time=0).complete
     grown = empty.grow_library(5, time=100)
@@ -97,6 +127,7 @@ def test_the_library_grows_and_resumes(empty):
     "damage, subject",
     [
         ("UPDATE oracles SET t_gates = t_gates - 1", "oracle"),
+        ("UPDATE oracles SET lower_bound = lower_bound + 1", "oracle"),
         ("UPDATE proofs SET witness = 'x'::BLOB WHERE checker = 'oracle'", "oracle"),
         ("UPDATE library_entries SET parities = '[1, 2, 4]'", "library entry"),
         ("UPDATE library_entries SET function = '[2'", "library entry"),
@@ -126,7 +157,9 @@ def test_the_commands(client, tmp_path):
     result = run_json("map", EXAMPLES / "comparator_4.v", "-o", tmp_path / "out.qasm")
     assert (result["t_count"], result["and_count"]) == (16, 4)
     assert load((tmp_path / "out.qasm").read_text()).num_qubits == result["qubits"]
-    assert "verified" in run("map", "-", stdin=table(CHI)).stdout
+    summary = run("map", "-", stdin=table(CHI)).stdout
+    assert "verified" in summary
+    assert summary.split()[:4] == ["read", "as", "lookup", "table"]
     assert "proved" in run("grow", "library", "--qubits", 4).stdout
     assert_one_error(run("map", EXAMPLES / "adder_4.qasm"), 2, "adder_4.qasm", "Verilog")
     assert_one_error(run("grow", "library", "--qubits", 99), 2, "from 3 to 12")

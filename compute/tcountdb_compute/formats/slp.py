@@ -41,7 +41,7 @@ def read_slp(text: str, limits: Limits) -> NetlistFile:
 
 
 def read_equations(text: str, limits: Limits) -> NetlistFile:
-    """Products `a0 = (x1+x2) * (1+x3)` and a last sum `f`. The inputs are x1 to the last one used."""
+    """Products `a0 = (x1+x2) * (1+x3)` and a last sum `f`. The inputs run from x1 up."""
     wiring, inputs, has_ended = Wiring(limits), 0, False
     for line in _lines(wiring, text):
         if has_ended:

@@ -30,7 +30,7 @@ class Type(NamedTuple):
 
 def common(types: list[Type]) -> Type:
     """One unsigned operand makes all of them unsigned."""
-    return Type(max([each.width for each in types]), all([each.is_signed for each in types]))
+    return Type(max(each.width for each in types), all(each.is_signed for each in types))
 
 
 @dataclass

@@ -156,7 +156,8 @@ class Values:
             first + place: rising[place : place + width][:: declared.step]
             for place in range(len(whole) + len(margin))
         }
-        return self._logic.pick(words, width, index, is_signed)
+        # Simulators take a full-sized index for an integer, so that 2 - s can be negative.
+        return self._logic.pick(words, width, index, is_signed or len(index) >= INTEGER_BITS)
 
     def _holds(self, value: Expression) -> int:
         return self._wiring.any_of(self.bits(value))

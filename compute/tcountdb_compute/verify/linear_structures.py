@@ -104,7 +104,7 @@ class LeadingTerms:
         return factors
 
     def _take_quadratics(self, source: random.Random) -> None:
-        """The second derivative of a quadratic along a and b is linear in a, and 0 on structures."""
+        """A quadratic's second derivative along a and b is linear in a, and 0 on structures."""
         count, idle = self._netlist.inputs, 0
         nodes = [node for node in output_nodes(self._netlist) if self._bounds[node] == 2 <= count]
         for _ in range(most_runs(self._netlist) if nodes else 0):

@@ -96,7 +96,7 @@ def _independent(outputs: list[int], inputs: list[int], width: int) -> list[int]
 def _subspace(
     inputs: int, known: Basis, count: int, centre: int, source: random.Random
 ) -> list[int]:
-    """The inputs' tables on `count` dimensions through the centre, with the known parities fixed."""
+    """The inputs' tables on `count` dimensions through the centre that fix the known parities."""
     tables, unused = list[int](), list(variables(count))
     for place in range(inputs):
         table = 0

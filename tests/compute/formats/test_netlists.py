@@ -20,10 +20,27 @@ HALF_ADDERS = {
     ".names a b c\n11 1\n.end\n",
     "pla": ".i 2\n.o 2\n10 10\n01 10\n11 01\n.e\n",
     "bristol": "2 4\n2 1 1\n1 2\n\n2 1 0 1 2 XOR\n2 1 0 1 3 AND\n",
+    "bench": "# h\nINPUT(a)\nINPUT(b)\nOUTPUT(s)\nOUTPUT(c)\ns = xor(a, b)\nc = NOT(n.1)\n"
+    "n.1 = NAND(a, b, one)\none = vdd\n",
+    "luts": "INPUT(a)\nINPUT(b)\nOUTPUT(s)\nOUTPUT(c)\ns = LUT 0x6 ( a, b )\n"
+    "c = LUT 0x2 ( a, s )\n",
+    "slp": "% h\nbegin circuit H\nInputs: x9:x10\nOutputs: s c\nInternal: t1\n"
+    "GateSyntax: GateName Output Inputs\nbegin SLP\nXNOR t1 x9 x10 # late\nXOR s t1 1\n"
+    "AND t2 x9 x10\nEQUAL c t2\nend SLP\nend circuit",
     "columns": "0110\n1000\n",
     "rows": "00 00\n10 10\n01 10\n11 01\n",
     "entries": "[0, 0x1, 0b1, 2]",
 }
+FORMATS = {
+    "primitives": "verilog",
+    "aag": "aiger",
+    "aig": "aiger",
+    "luts": "bench",
+    "columns": "truth table",
+    "rows": "truth table",
+    "entries": "lookup table",
+}
+PROGRAM = "f7 = x1x3+x2\nT = (A0 L : L)\na0 = (1+x3) * (x1)  # a0 = x1+x1x3\nf  = a0+x2+x1\n"
 
 
 def read(content):
@@ -36,6 +53,7 @@ def entries(netlist):
 
 @pytest.mark.parametrize("name", HALF_ADDERS)
 def test_each_format(name):
+    assert read_netlist(HALF_ADDERS[name].encode(), Limits()).format == FORMATS.get(name, name)
     assert entries(read(HALF_ADDERS[name])) == [0, 1, 1, 2]
 
 
@@ -44,6 +62,24 @@ def test_each_format(name):
 def test_files_saved_on_windows(name, encoding):
     content = HALF_ADDERS[name].replace("\n", "\r\n").encode(encoding)
     assert entries(read(content)) == [0, 1, 1, 2]
+
+
+def test_a_program_of_equations():
+    assert entries(read(PROGRAM)) == [0, 0, 1, 1, 0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "text, name, values",
+    [
+        ("1\n2 3\n1 1 0\n0 0 1\n", "matrix", [0, 1, 1, 0, 2, 3, 3, 2]),
+        ("2 3\n1 1 0\n0 0 1\n", "matrix", [0, 1, 1, 0, 2, 3, 3, 2]),
+        ("2 3\n1 1 0\n0 2 1\n", "lookup table", [2, 3, 1, 1, 0, 0, 2, 1]),
+        ("3 2\n1 1\n0 0\n0 1\n", "lookup table", [3, 2, 1, 1, 0, 0, 0, 1]),
+    ],
+)
+def test_a_matrix_under_its_shape_is_a_linear_map(text, name, values):
+    file = read_netlist(text.encode(), Limits())
+    assert (file.format, entries(file.netlist)) == (name, values)
 
 
 def test_an_array_is_a_lookup_table():
@@ -83,6 +119,16 @@ def test_verilog_operators(expression, value):
         ("aag 1 0 1 1 0\n2 3\n2\n", "latch"),
         (".model m\n.inputs a\n.outputs y\n.latch a y 0\n.end\n", "line 4.*latch"),
         ("1 3\n2 1 1\n1 1\n\n2 1 0 1 2 FROB\n", "line 5"),
+        ("INPUT(a)\nOUTPUT(y)\ny = DFF(a)\n", "line 3: 'DFF' makes a latch"),
+        ("INPUT(a)\nOUTPUT(y)\ny = NOT(a, a)\n", "line 3: wrong number"),
+        ("INPUT(a)\nOUTPUT(y)\ny = MUX(a, a, a)\n", "line 3: unknown gate 'MUX'"),
+        ("INPUT(a)\nOUTPUT(y)\ny = LUT 0x18 (a, a)\n", "line 3: .*4 bits"),
+        ("INPUT(a)\nOUTPUT(y)\ny = AND(a, b)\n", "line 3: 'b' is never driven"),
+        (HALF_ADDERS["slp"].partition("end SLP")[0], "line 11: .*'end SLP'"),
+        (HALF_ADDERS["slp"] + "\nbegin circuit G", "line 14: .*one program"),
+        (HALF_ADDERS["slp"].replace("Output Inputs", "Inputs Output"), "line 6: .*syntax"),
+        (HALF_ADDERS["slp"].replace(":x10", ":y10"), "line 3: 'x9:y10'"),
+        (PROGRAM * 2, "line 5: .*one program"),
         ("0110\n100\n", "line 2"),
         ("1, 2, x", "no entry"),
         ("OPENQASM 2.0;", "not Verilog"),
@@ -102,8 +148,12 @@ def test_errors_name_their_cause(text, words):
         "module m(input a, output y); assign y = " + "(" * 9999 + "a" + ")" * 9999 + "; endmodule",
         "aig 999999999 999999999 0 0 0\n",
         ".i 999999999\n.o 1\n",
+        "begin circuit C\nInputs: x0:x999999999\n",
+        "f = x999999999\n",
+        "module m(output y); parameter [2**30:0] P = 0; endmodule",
+        "module m(input [1:0] a, output y); assign y = a[a +: 2**30]; endmodule",
     ],
-    ids=range(5),
+    ids=range(9),
 )
 def test_limits(text):
     with pytest.raises(LimitError):

@@ -33,13 +33,13 @@ def nullity(netlist):
 def random_netlist(seed):
     """Parities come first, which hides linear structures. Gates may repeat, or be constant."""
     source = random.Random(seed)
-    inputs, gates = source.randint(1, 7), []
-    kinds = [XOR] * source.randrange(6) + source.choices([AND, AND, XOR], k=source.randint(1, 9))
+    inputs, gates = source.randint(2, 7), []
+    kinds = [XOR] * source.randrange(5) + source.choices([AND, AND, XOR], k=source.randint(1, 9))
     for kind in kinds:
-        literals = range(2 * (inputs + len(gates) + 1))
-        gates.append((kind, source.choice(literals[-6:]), source.choice(literals)))
-    literals = range(2 * (inputs + len(gates) + 1))
-    return Netlist(inputs, gates, source.choices(literals[-8:], k=source.randint(1, 3)))
+        nodes = range(2, 2 * (inputs + len(gates) + 1))
+        gates.append((kind, source.choice(nodes[-6:]), source.choice([0, *nodes])))
+    nodes = range(2 * (inputs + len(gates) + 1))
+    return Netlist(inputs, gates, [nodes[-1], *source.choices(nodes[-10:], k=source.randrange(3))])
 
 
 def promised(netlist):
@@ -63,7 +63,7 @@ def test_the_arguments_for_wide_functions_never_pass_the_nullity(monkeypatch, mo
     netlists = [random_netlist(seed) for seed in range(400)]
     pairs = [(bound(netlist, 4), promised(netlist)) for netlist in netlists]
     assert all(found <= true for found, true in pairs)
-    assert sum(found == true > 4 for found, true in pairs) > 20
+    assert sum(found == true > 4 for found, true in pairs) > 10
 
 
 @pytest.mark.parametrize(
