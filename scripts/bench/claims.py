@@ -6,8 +6,10 @@ may be cheaper than a bound of scope "operator" that the other was given.
 
 import argparse
 import random
+import sys
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from typing import Literal
 
 from harness import print_header, print_row, scratch_server
@@ -56,8 +58,9 @@ def faults_of(results: list[CircuitResult]) -> list[str]:
     return faults
 
 
-def tally(client: Client, seed: int, seconds: float | None, counts: Counter[str]) -> list[str]:
-    """Returns what is wrong with this seed's results."""
+def tally(client: Client, seed: int, seconds: float | None) -> tuple[list[str], Counter[str]]:
+    """What is wrong with this seed's results, and of what kind they are."""
+    counts: Counter[str] = Counter()
     text, ancillas = random_circuit(random.Random(seed)), MODES[seed % len(MODES)]
     try:
         results = [first := client.optimize(text, ancillas=ancillas, time=seconds)]
@@ -66,11 +69,11 @@ def tally(client: Client, seed: int, seconds: float | None, counts: Counter[str]
             again = client.optimize(first.circuit, ancillas=ancillas, time=seconds, fresh=True)
             results.append(again)
     except TCountDBError as error:
-        return [str(error)]
+        return [str(error)], counts
     counts["with ancillas used"] += bool(first.ancillas)
     counts["with rotations left"] += bool(first.rotations)
     counts[f"optimal ({first.bound_scope})"] += first.optimal
-    return faults_of(results)
+    return faults_of(results), counts
 
 
 if __name__ == "__main__":
@@ -78,11 +81,17 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--time", type=float, help="seconds of search, if not the default")
+    parser.add_argument("--clients", type=int, default=8)
     given = parser.parse_args()
     counts, started = Counter({"circuits": given.count, "faults": 0}), time.time()
-    with scratch_server(with_starter=True) as client:
-        for seed in range(given.first, given.first + given.count):
-            for fault in tally(client, seed, given.time, counts):
+    seeds = range(given.first, given.first + given.count)
+    with scratch_server(with_starter=True) as client, ThreadPoolExecutor(given.clients) as pool:
+        tallies = pool.map(lambda seed: tally(client, seed, given.time), seeds)
+        for seed, (faults, kinds) in zip(seeds, tallies, strict=True):
+            counts.update(kinds)
+            if seed % 250 == 0:
+                print(f"seed {seed}", file=sys.stderr, flush=True)
+            for fault in faults:
                 counts["faults"] += 1
                 print(f"seed {seed}: {fault}", flush=True)
     print_header(*counts, "seconds")

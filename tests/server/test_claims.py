@@ -171,6 +171,7 @@ def test_random_circuits_draw_no_error_and_beat_no_bound(empty, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES.parent / "scripts" / "bench")
     from claims import tally
 
-    counts = Counter()
-    assert [fault for seed in range(60) for fault in tally(empty, seed, 0, counts)] == []
+    faults, kinds = zip(*[tally(empty, seed, 0) for seed in range(60)], strict=True)
+    counts = sum(kinds, Counter())
+    assert not any(faults)
     assert counts["operator bounds above 0"] and counts["with rotations left"]
