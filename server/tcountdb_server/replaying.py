@@ -20,7 +20,7 @@ def stored_proof(backend: Backend, subject: str) -> Proof:
     with backend.database.reading(()) as connection:
         proof = find_proofs(connection, [subject]).get(subject)
     if proof is None:
-        raise CheckError("its proof is missing")
+        raise CheckError("its proof is missing or damaged")
     return proof
 
 

@@ -1,16 +1,16 @@
 """The networks of learned search. Each name keeps the one that has been trained the longest."""
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, select
 
 from tcountdb_storage.database import insert_rows, now
+from tcountdb_storage.large_values import delete_rows, whole_rows
 from tcountdb_storage.tables import checkpoints
 
 
 def find(connection: Connection, name: str) -> tuple[int, bytes] | None:
     """Its steps of training, and its content."""
-    query = select(checkpoints.c.steps, checkpoints.c.content).filter_by(name=name)
-    row = connection.execute(query).first()
-    return None if row is None else (row.steps, row.content)
+    row = next(whole_rows(connection, checkpoints, select(checkpoints).filter_by(name=name)), None)
+    return None if row is None else (row["steps"], row["content"])
 
 
 def keep_if_further(connection: Connection, name: str, steps: int, content: bytes) -> None:
@@ -21,4 +21,4 @@ def keep_if_further(connection: Connection, name: str, steps: int, content: byte
 
 
 def drop(connection: Connection, name: str) -> None:
-    connection.execute(delete(checkpoints).filter_by(name=name))
+    delete_rows(connection, checkpoints, checkpoints.c.name == name)

@@ -8,11 +8,14 @@ from typing import Final
 from sqlalchemy import Connection, select
 
 from tcountdb_storage.database import insert_rows
+from tcountdb_storage.large_values import whole_rows
 from tcountdb_storage.tables import algebras, bounds, decompositions, targets
 
 # The arguments for a bound.
 RANK: Final = "rank"
 SAT: Final = "sat"
+
+_TARGETS_PER_BATCH: Final = 100
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,8 @@ def add_decompositions(connection: Connection, new: list[Decomposition]) -> None
 
 
 def find_targets(connection: Connection, hashes: Collection[str]) -> dict[str, StoredTarget]:
-    rows = connection.execute(select(targets).where(targets.c.hash.in_(hashes)))
-    return {row.hash: StoredTarget(**row._mapping) for row in rows}
+    rows = whole_rows(connection, targets, select(targets).where(targets.c.hash.in_(hashes)))
+    return {row["hash"]: StoredTarget(**row) for row in rows}
 
 
 def stored_algebras(connection: Connection) -> list[tuple[int, int]]:
@@ -103,8 +106,8 @@ def decompositions_of(
         .order_by(decompositions.c.cost, decompositions.c.found, decompositions.c.id)
     )
     found: dict[str, list[Decomposition]] = {}
-    for row in connection.execute(query):
-        found.setdefault(row.target, []).append(Decomposition(**row._mapping))
+    for row in whole_rows(connection, decompositions, query):
+        found.setdefault(row["target"], []).append(Decomposition(**row))
     return found
 
 
@@ -117,6 +120,18 @@ def decomposed_targets(connection: Connection, prefix: str = "") -> list[str]:
     column = decompositions.c.target
     query = select(column).where(column.startswith(prefix, autoescape=True)).distinct()
     return sorted(connection.execute(query).scalars())
+
+
+def target_batches(connection: Connection) -> list[list[str]]:
+    """The decomposed targets, in groups that fit in memory. One that has a large value is alone."""
+    query = select(targets.c.hash).where(targets.c.digest.is_not(None))
+    others = select(decompositions.c.target).where(decompositions.c.digest.is_not(None))
+    large = set(connection.execute(query.union(others)).scalars())
+    hashes = decomposed_targets(connection)
+    small = [key for key in hashes if key not in large]
+    starts = range(0, len(small), _TARGETS_PER_BATCH)
+    batches = [small[start : start + _TARGETS_PER_BATCH] for start in starts]
+    return batches + [[key] for key in hashes if key in large]
 
 
 def largest_targets(connection: Connection, dimension: int, most: int) -> list[str]:

@@ -1,4 +1,7 @@
-"""Removing inputs, with all that is stored for their sake alone."""
+"""Removing inputs, with all that is stored for their sake alone.
+
+Their files go only in a transaction of `Database.erasing`.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -35,7 +38,8 @@ class Forgotten:
 def forget(connection: Connection, selections: Collection[Selection]) -> Forgotten:
     """A circuit stays for as long as a named input has its hash."""
     chosen = or_(false(), *map(_condition, selections))
-    hashes = set(connection.execute(select(inputs.c.hash).where(chosen)).scalars())
+    rows = connection.execute(select(inputs.c.hash, inputs.c.first_hash).where(chosen))
+    hashes = {key for row in rows for key in row if key}
     kept = select(inputs.c.hash).where(~chosen, inputs.c.name != "", inputs.c.hash.in_(hashes))
     hashes.difference_update(connection.execute(kept).scalars())
     _remove_searches(connection, searches.c.subject.in_(hashes))

@@ -1,12 +1,14 @@
 """The names under which circuits and tensors arrived."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import datetime
 from typing import Final
 
-from sqlalchemy import ColumnElement, Connection, func, select, update
+from sqlalchemy import ColumnElement, Connection, RowMapping, func, select, update
 
-from tcountdb_storage.database import insert_rows, now
+from tcountdb_storage.database import StorageError, insert_rows, now
+from tcountdb_storage.files import digest_of
+from tcountdb_storage.large_values import files_of, loaded
 from tcountdb_storage.tables import inputs
 
 CIRCUIT: Final = "circuit"
@@ -37,42 +39,83 @@ def remember_input(connection: Connection, new: Input) -> None:
 
 
 def is_remembered(connection: Connection, new: Input) -> bool:
-    if new.name:
-        return input_named(connection, new.name) == new
-    return input_by_hash(connection, new.hash) is not None
+    """It does not read the stored file."""
+    row = _latest(connection, _has_name(new.name) if new.name else inputs.c.hash == new.hash)
+    if row is None or (row["digest"] and not files_of(connection).path_of(row["digest"]).exists()):
+        return False
+    return not new.name or (
+        _described(row) == replace(new, content=b"")
+        and row["digest"] == (digest_of(new.content) if new.content else None)
+    )
 
 
 def set_reading(connection: Connection, old: Input, new: Input) -> None:
-    """Give the row of `old` the hash, width and reading of `new`. Its file stays."""
-    change = update(inputs).values(hash=new.hash, width=new.width, reading=new.reading)
+    """Give the row of `old` the hash, width and reading of `new`. Its file stays.
+
+    The hash that it had at first is kept, so that the circuits of that hash are forgotten with it.
+    """
+    first = func.coalesce(inputs.c.first_hash, inputs.c.hash)
+    change = update(inputs).values(
+        hash=new.hash, width=new.width, reading=new.reading, first_hash=first
+    )
     connection.execute(change.filter_by(name=old.name, hash=old.hash, received=old.received))
 
 
 def input_named(connection: Connection, name: str) -> Input | None:
-    return _latest(connection, func.lower(inputs.c.name) == func.lower(name))
+    return _whole(connection, _latest(connection, _has_name(name)))
 
 
 def input_by_hash(connection: Connection, prefix: str, name: str | None = None) -> Input | None:
-    condition = func.starts_with(inputs.c.hash, prefix)
-    if name is not None:
-        return _latest(connection, condition & (func.lower(inputs.c.name) == func.lower(name)))
-    return _latest(connection, condition)
+    return _whole(connection, _latest(connection, _matches(prefix, name)))
+
+
+def hash_of(connection: Connection, prefix: str, name: str | None) -> str | None:
+    """That of `input_by_hash`, whose file is not read."""
+    row = _latest(connection, _matches(prefix, name))
+    return None if row is None else str(row["hash"])
+
+
+def with_content(connection: Connection, listed: Input) -> Input | None:
+    """None if it has been forgotten since it was listed."""
+    same = (inputs.c.name == listed.name) & (inputs.c.received == listed.received)
+    has_hash = (inputs.c.hash == listed.hash) | (inputs.c.first_hash == listed.hash)
+    return _whole(connection, _latest(connection, same & has_hash))
 
 
 def named_inputs(connection: Connection) -> list[Input]:
     """The latest input of each name, and those that have none. Their content is left empty."""
-    columns = (column for column in inputs.c if column is not inputs.c.content)
-    rows = connection.execute(select(*columns).order_by(inputs.c.received))
-    latest = {row.name.lower() or row.hash: Input(**row._mapping, content=b"") for row in rows}
+    latest = {each.name.lower() or each.hash: each for each in all_inputs(connection)}
     return [latest[key] for key in sorted(latest)]
 
 
 def all_inputs(connection: Connection) -> list[Input]:
+    """Oldest first. Their content is left empty."""
     rows = connection.execute(select(inputs).order_by(inputs.c.received))
-    return [Input(**row._mapping) for row in rows]
+    return list(map(_described, rows.mappings()))
 
 
-def _latest(connection: Connection, condition: ColumnElement[bool]) -> Input | None:
+def _has_name(name: str) -> ColumnElement[bool]:
+    return func.lower(inputs.c.name) == func.lower(name)
+
+
+def _matches(prefix: str, name: str | None) -> ColumnElement[bool]:
+    condition = func.starts_with(inputs.c.hash, prefix)
+    return condition if name is None else condition & _has_name(name)
+
+
+def _latest(connection: Connection, condition: ColumnElement[bool]) -> RowMapping | None:
     query = select(inputs).where(condition).order_by(inputs.c.received.desc()).limit(1)
-    row = connection.execute(query).first()
-    return None if row is None else Input(**row._mapping)
+    return connection.execute(query).mappings().first()
+
+
+def _described(row: RowMapping) -> Input:
+    return Input(**{each.name: row[each.name] for each in fields(Input)})
+
+
+def _whole(connection: Connection, row: RowMapping | None) -> Input | None:
+    if row is None:
+        return None
+    if (whole := loaded(connection, inputs, row)) is None:
+        name = row["name"] or row["hash"][:12]
+        raise StorageError(f"the stored file of '{name}' is missing or damaged; forget that input")
+    return replace(_described(row), content=whole["content"])

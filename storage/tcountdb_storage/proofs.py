@@ -7,6 +7,7 @@ from sqlalchemy import Connection, select
 
 from tcountdb_storage import tables
 from tcountdb_storage.database import insert_rows
+from tcountdb_storage.large_values import whole_rows
 
 
 @dataclass(frozen=True)
@@ -25,5 +26,6 @@ def add_proofs(connection: Connection, proofs: list[Proof]) -> None:
 
 
 def find_proofs(connection: Connection, subjects: Collection[str]) -> dict[str, Proof]:
+    """Without those whose witness is missing or damaged."""
     query = select(tables.proofs).where(tables.proofs.c.subject.in_(subjects))
-    return {row.subject: Proof(**row._mapping) for row in connection.execute(query)}
+    return {row["subject"]: Proof(**row) for row in whole_rows(connection, tables.proofs, query)}

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Final
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, and_, select
 
 from tcountdb_storage.database import insert_rows, now
+from tcountdb_storage.large_values import delete_rows, whole_rows
 from tcountdb_storage.tables import policies, pools
 
 POOL: Final = "pool"
@@ -26,7 +27,7 @@ def replace_members(
     connection: Connection, target: str, cost_model: str, kind: str, members: list[bytes]
 ) -> None:
     own = {"target": target, "cost_model": cost_model, "kind": kind}
-    connection.execute(delete(pools).filter_by(**own))
+    delete_rows(connection, pools, and_(*(pools.c[key] == value for key, value in own.items())))
     rows = [{**own, "place": place, "factors": each} for place, each in enumerate(members)]
     insert_rows(connection, pools, rows)
 
@@ -37,8 +38,8 @@ def members_of(
     """By target and kind."""
     query = select(pools).where(pools.c.target.in_(hashes), pools.c.cost_model == cost_model)
     found: dict[tuple[str, str], list[bytes]] = {}
-    for row in connection.execute(query.order_by(pools.c.place)):
-        found.setdefault((row.target, row.kind), []).append(row.factors)
+    for row in whole_rows(connection, pools, query.order_by(pools.c.place)):
+        found.setdefault((row["target"], row["kind"]), []).append(row["factors"])
     return found
 
 

@@ -21,6 +21,7 @@ targets = Table(
     Column("hash", String, primary_key=True),
     Column("dimension", Integer, nullable=False),
     Column("entries", LargeBinary, nullable=False),
+    Column("digest", String),
 )
 
 bounds = Table(
@@ -46,6 +47,7 @@ decompositions = Table(
     Column("seconds", Double, nullable=False),
     Column("credit", String, nullable=False),
     Column("found", DateTime, nullable=False),
+    Column("digest", String),
 )
 
 algebras = Table(
@@ -64,6 +66,7 @@ pools = Table(
     Column("kind", String, nullable=False),
     Column("place", Integer, nullable=False),
     Column("factors", LargeBinary, nullable=False),
+    Column("digest", String),
 )
 
 policies = Table(
@@ -95,6 +98,7 @@ checkpoints = Table(
     Column("steps", BigInteger, nullable=False),
     Column("content", LargeBinary, nullable=False),
     Column("saved", DateTime, nullable=False),
+    Column("digest", String),
 )
 
 circuits = Table(
@@ -125,6 +129,7 @@ proofs = Table(
     Column("witness", LargeBinary, nullable=False),
     Column("checker", String, nullable=False),
     Column("checker_version", Integer, nullable=False),
+    Column("digest", String),
 )
 
 searches = Table(
@@ -156,6 +161,8 @@ inputs = Table(
     Column("content", LargeBinary, nullable=False),
     Column("received", DateTime, nullable=False),
     Column("reading", String),
+    Column("first_hash", String),
+    Column("digest", String),
 )
 
 table_layers = Table(

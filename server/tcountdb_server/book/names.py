@@ -34,11 +34,11 @@ def resolve(backend: Backend, name: str) -> Benchmark | inputs.Input:
 def selection_of(backend: Backend, name: str) -> Selection:
     """Every input that has had this name, or those that NAME@HASH or HASH picks."""
     with backend.database.reading() as connection:
-        if name and inputs.input_named(connection, name):
+        if name and inputs.hash_of(connection, "", name):
             return Selection(name, None)
         match = _WITH_HASH.fullmatch(name)
-        if match and (found := inputs.input_by_hash(connection, match[2].lower(), match[1])):
-            return Selection(match[1], found.hash)
+        if match and (key := inputs.hash_of(connection, match[2].lower(), match[1])):
+            return Selection(match[1], key)
         names = {listed_name(each) for each in inputs.named_inputs(connection)}
     if benchmark_named(name):
         raise NotFoundError(f"no input is named '{name}', and the records of benchmarks stay")

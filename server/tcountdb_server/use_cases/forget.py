@@ -12,7 +12,7 @@ def forget(backend: Backend, names: Sequence[str], everything: bool) -> forgetti
     if bool(names) == everything:
         raise InputError("give either the names to forget, or --all")
     selections = [selection_of(backend, name) for name in names]
-    with backend.database.writing() as connection:
+    with backend.database.erasing() as connection:
         if everything:
             return forgetting.forget_all(connection)
         return forgetting.forget(connection, selections)
