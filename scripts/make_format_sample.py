@@ -14,6 +14,7 @@ import numpy as np
 
 from tcountdb import Client
 from tcountdb_migrations import known_revisions
+from tcountdb_storage import packing
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -38,7 +39,7 @@ def fill(client: Client) -> None:
 
 def main() -> None:
     folder = ROOT / "tests" / "released" / known_revisions()[-1]
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     os.environ["TCOUNTDB_STARTER"] = "0"
     with tempfile.TemporaryDirectory() as home, Client(home=home) as client:
         fill(client)
@@ -47,10 +48,11 @@ def main() -> None:
             cost: {record.name: record.factory_cost for record in client.records(cost=cost)}
             for cost in ("t", "toffoli")
         }
+        client.backup(database := Path(home) / "copy.duckdb")  # the one file that has it all
         client.stop()
-        database = Path(home) / "tcountdb.duckdb"
         with duckdb.connect(str(database), read_only=True) as connection:
             tables = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+            tables.remove(packing.TABLE)
             rows = {name: len(connection.table(name)) for name in tables}
         (folder / "tcountdb.duckdb.xz").write_bytes(lzma.compress(database.read_bytes()))
     contents = json.dumps({"rows": rows, "records": records}, indent=1)

@@ -2,21 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Literal, Self
+from typing import BinaryIO, Literal, Self
 
-from tcountdb import messages, oracle_messages, record_messages, results
+from tcountdb import messages, oracle_messages, record_messages, results, transfers
 from tcountdb.batch import Batch
 from tcountdb.connection import Connection
 from tcountdb.errors import InputError
 from tcountdb.messages import FileLike
 from tcountdb.open_line import OpenLine
-from tcountdb.published import companions_of
-from tcountdb.replacing import replacing
 from tcountdb.streams import OnProgress, follow
 from tcountdb.unitaries import Reading, UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 
 
 class Client:
@@ -305,21 +301,19 @@ class Client:
         response = self._connection.call(lambda stub: stub.Submit(request))
         return record_messages.outcome_from(response.outcome, request.witness.name)
 
-    def import_file(self, file: FileLike, *, credit: str | None = None) -> list[results.Outcome]:
+    def import_file(
+        self, file: FileLike | BinaryIO, *, credit: str | None = None
+    ) -> list[results.Outcome]:
         """Check and store an export or a published file. What fails is refused in its outcome."""
-        request = pb.ImportRequest(
-            file=messages.file_message(file, None), credit=messages.text(credit)
-        )
-        if request.file.name and not isinstance(file, bytes):
-            found = companions_of(Path(file)).items()
-            request.companions.extend(messages.file_message(path, name) for name, path in found)
-        response = self._connection.call(lambda stub: stub.Import(request))
-        return [record_messages.outcome_from(each, request.file.name) for each in response.outcomes]
+        return transfers.import_file(self._connection, file, credit)
 
     def export(self) -> results.Export:
         """All records, as a file that `import_file` merges into another database."""
-        response = self._connection.call(lambda stub: stub.Export(pb.ExportRequest()))
-        return results.Export(response.decompositions, response.circuits, response.content)
+        return transfers.export(self._connection)
+
+    def export_to(self, output: str | os.PathLike[str] | BinaryIO) -> results.Export:
+        """The same, written as it arrives and not held in memory. `content` is left empty."""
+        return transfers.export_to(self._connection, output)
 
     def grow_records(
         self,
@@ -388,15 +382,7 @@ class Client:
 
     def backup(self, path: str | os.PathLike[str]) -> int:
         """Write a copy of the database while the server goes on. Returns its size in bytes."""
-
-        def download(stub: TCountDBStub) -> int:
-            with replacing(Path(path)) as file:
-                return sum(file.write(piece.content) for piece in stub.Backup(pb.BackupRequest()))
-
-        target = Path(path).resolve()
-        if target.with_name("server.lock").exists() and target.name == "tcountdb.duckdb":
-            raise InputError(f"cannot write {path}: it is the database of a data folder")
-        return self._connection.call(download)
+        return transfers.backup(self._connection, path)
 
     def status(self) -> results.Status:
         response = self._connection.call(lambda stub: stub.Status(pb.StatusRequest()))

@@ -15,7 +15,8 @@ _HEALTH: Final = "/grpc.health.v1.Health/"
 _REFLECTION: Final = "/grpc.reflection."
 # A method that is not listed needs a write token, so that a new one is closed until it is named.
 _FOR_READERS: Final = frozenset(
-    "Optimize Decompose Synth SynthBatch Map Best Generate Export Verify Backup Status".split()
+    "Optimize Decompose Synth SynthBatch Map Best Generate Verify Status".split()
+    + "Export ExportStream Backup".split()
 )
 
 

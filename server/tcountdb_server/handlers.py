@@ -13,7 +13,14 @@ from tcountdb_compute import is_compiled
 from tcountdb_proto import __version__
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBServicer
-from tcountdb_server import messages, oracle_messages, record_messages, synth_messages
+from tcountdb_server import (
+    exchange_messages,
+    messages,
+    oracle_messages,
+    record_messages,
+    synth_messages,
+)
+from tcountdb_server.access import CALLER
 from tcountdb_server.answer_cache import AnswerCache, key_of
 from tcountdb_server.calls import Backend, Call
 from tcountdb_server.cluster import cluster_at
@@ -123,12 +130,25 @@ class Handlers(TCountDBServicer):
         return self._dispatcher.unary(context, run, request.witness.name)
 
     def Import(self, request: pb.ImportRequest, context: ServicerContext) -> pb.ImportResponse:
-        run = partial(record_messages.answer_import, self._backend, request)
+        run = partial(exchange_messages.answer_import, self._backend, request)
         return self._dispatcher.unary(context, run)
 
     def Export(self, request: pb.ExportRequest, context: ServicerContext) -> pb.ExportResponse:
-        run = partial(record_messages.answer_export, self._backend)
+        run = partial(exchange_messages.answer_export, self._backend)
         return self._dispatcher.unary(context, run)
+
+    def ImportStream(
+        self, request_iterator: Iterator[pb.ImportStreamRequest], context: ServicerContext
+    ) -> pb.ImportStreamResponse:
+        run = partial(exchange_messages.answer_import_stream, self._backend, request_iterator)
+        return self._dispatcher.unary(context, run)
+
+    def ExportStream(
+        self, request: pb.ExportStreamRequest, context: ServicerContext
+    ) -> Iterator[pb.ExportStreamResponse]:
+        call = Call(lambda _: None, self._dispatcher.stopping, CALLER.get().role)
+        run = partial(exchange_messages.answer_export_stream, self._backend, call)
+        return self._dispatcher.pulled(context, run)
 
     def GrowRecords(
         self, request: pb.GrowRecordsRequest, context: ServicerContext

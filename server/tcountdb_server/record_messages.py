@@ -1,10 +1,8 @@
 """The requests of the record book: from their messages to use cases, and back."""
 
 from dataclasses import replace
-from pathlib import PurePath
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.records import exchange
 from tcountdb_compute.records.catalogue import Benchmark, Reported
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server import messages
@@ -13,10 +11,8 @@ from tcountdb_server.calls import Backend, Call
 from tcountdb_server.cluster import cluster_at
 from tcountdb_server.language_model import LanguageModel
 from tcountdb_server.use_cases import best
-from tcountdb_server.use_cases.export import export
 from tcountdb_server.use_cases.generate import generate
 from tcountdb_server.use_cases.grow_records import grow_records
-from tcountdb_server.use_cases.importing import import_file
 from tcountdb_server.use_cases.submit import Outcome, Submission, checked_credit, submit
 from tcountdb_server.use_cases.tune import tune
 
@@ -59,24 +55,9 @@ def answer_submit(backend: Backend, request: pb.SubmitRequest, _: Call) -> pb.Su
         messages.record_name(request.tensor) or messages.record_name(request.witness),
         messages.model_from(request.cost) if request.cost else None,
         request.credit,
+        request.angle_tolerance,
     )
-    return pb.SubmitResponse(outcome=_outcome(submit(backend, given)))
-
-
-def answer_import(backend: Backend, request: pb.ImportRequest, call: Call) -> pb.ImportResponse:
-    companions = {file.name: file.content for file in request.companions}
-    name, content = PurePath(request.file.name).name, request.file.content
-    outcomes = import_file(backend, call, name, content, companions, request.credit)
-    return pb.ImportResponse(outcomes=map(_outcome, outcomes))
-
-
-def answer_export(backend: Backend, call: Call) -> pb.ExportResponse:
-    lines = export(backend, call)
-    return pb.ExportResponse(
-        content=exchange.write_lines(lines),
-        decompositions=sum(isinstance(line, exchange.DecompositionLine) for line in lines),
-        circuits=sum(isinstance(line, exchange.CircuitLine) for line in lines),
-    )
+    return pb.SubmitResponse(outcome=outcome_message(submit(backend, given)))
 
 
 def answer_grow(backend: Backend, request: pb.GrowRecordsRequest, call: Call) -> pb.GrownRecords:
@@ -139,7 +120,7 @@ def _reported(claim: Reported) -> pb.Reported:
     return pb.Reported(count=claim.count, source=claim.source, note=claim.note)
 
 
-def _outcome(outcome: Outcome) -> pb.Outcome:
+def outcome_message(outcome: Outcome) -> pb.Outcome:
     return pb.Outcome(
         subject=outcome.subject,
         standing=pb.Standing.Value(f"STANDING_{outcome.standing.name}"),

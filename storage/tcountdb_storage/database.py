@@ -40,6 +40,7 @@ class Database:
         self.path = path
         self.changes = Changes()
         self.files = Files(Path(f"{path}.files"))
+        self.erasures = 0  # rises when one begins, and when it ends
         self._copies = Path(f"{path}.copies")
         self._engine = _engine_for(path)
         self._engine.update_execution_options(files=self.files)
@@ -76,9 +77,11 @@ class Database:
     def erasing(self) -> Iterator[Connection]:
         """The same, but every file that no row names is gone too. It waits for a backup."""
         with self._removal_lock, self._write_lock, self._reporting_errors():
+            self.erasures += 1
             self.files.demand_sweep()
             with self._transaction(None) as connection:
                 yield connection
+            self.erasures += 1
             self._sweep()
 
     def snapshot(self) -> BinaryIO:

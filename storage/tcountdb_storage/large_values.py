@@ -8,7 +8,16 @@ import logging
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, Final, cast
 
-from sqlalchemy import ColumnElement, CompoundSelect, Connection, Select, Table, delete, select, union
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    Connection,
+    Select,
+    Table,
+    delete,
+    select,
+    union,
+)
 
 from tcountdb_storage import tables
 from tcountdb_storage.files import Files
@@ -53,7 +62,9 @@ def loaded(connection: Connection, table: Table, row: Mapping[Any, Any]) -> dict
     return whole
 
 
-def whole_rows(connection: Connection, table: Table, query: Select[Any]) -> Iterator[dict[str, Any]]:
+def whole_rows(
+    connection: Connection, table: Table, query: Select[Any]
+) -> Iterator[dict[str, Any]]:
     """Those that have lost their files are passed over."""
     for row in connection.execute(query).mappings().all():
         if whole := loaded(connection, table, row):
@@ -88,4 +99,6 @@ def owners_of_files(connection: Connection) -> list[tuple[str, str]]:
 
 def _digests(among: Collection[str] | None) -> CompoundSelect[Any]:
     columns = (tables.metadata.tables[name].c.digest for name in COLUMNS)
-    return union(*(select(c).where(c.is_not(None) if among is None else c.in_(among)) for c in columns))
+    return union(
+        *(select(c).where(c.is_not(None) if among is None else c.in_(among)) for c in columns)
+    )

@@ -21,12 +21,14 @@ _ROWS_PER_INSERT: Final = 256
 
 def pack(copy: Path, files: Files) -> None:
     """Add to a copy of the database the files that it names, but for any that are missing."""
-    settings = {"memory_limit": "192MB", "threads": 1, "temp_directory": f"{copy}.tmp"}
-    with duckdb.connect(config=SETTINGS | settings) as driver:
+    settings = SETTINGS | {"memory_limit": "192MB", "threads": 1, "temp_directory": f"{copy}.tmp"}
+    with duckdb.connect(config=settings) as driver:
         options = f"TYPE duckdb, ROW_GROUP_SIZE {_ROWS_PER_GROUP}"
         driver.execute(f"ATTACH {literal(copy)} AS backup ({options}); USE backup")
         named = " UNION ".join(f"SELECT digest FROM {table}" for table in COLUMNS)
-        pieces = _pieces(files, [digest for (digest,) in driver.execute(named).fetchall() if digest])
+        pieces = _pieces(
+            files, [digest for (digest,) in driver.execute(named).fetchall() if digest]
+        )
         driver.execute(f"CREATE TABLE {TABLE} (digest VARCHAR NOT NULL, piece BLOB NOT NULL)")
         driver.begin()
         while rows := list(islice(pieces, _ROWS_PER_INSERT)):

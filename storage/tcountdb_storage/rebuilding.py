@@ -79,8 +79,12 @@ def _move(driver: duckdb.DuckDBPyConnection, files: Files, table: str, rows: ran
     column, most = COLUMNS[table]
     source = f"FROM {_OLD}.{table} WHERE rowid >= {rows.start} AND rowid < {rows.stop}"
     try:
-        large = driver.execute(f"SELECT rowid {source} AND octet_length({column}) > {most}").fetchall()
-        driver.execute(f"INSERT INTO {table} BY NAME {source} AND octet_length({column}) <= {most}")
+        # A condition on the value would make DuckDB read those outside the range too.
+        sizes = driver.execute(f"SELECT rowid, octet_length({column}) {source}").fetchall()
+        large = [row for row, size in sizes if size > most]
+        if len(large) < len(sizes):
+            others = f"AND rowid NOT IN ({', '.join(map(str, large))})" if large else ""
+            driver.execute(f"INSERT INTO {table} BY NAME {source} {others}")
     except duckdb.OutOfMemoryException:
         if len(rows) == 1:
             raise
@@ -90,7 +94,7 @@ def _move(driver: duckdb.DuckDBPyConnection, files: Files, table: str, rows: ran
     one = f"FROM {_OLD}.{table} WHERE rowid = ?"
     driver.begin()
     for row in large:
-        digest = files.put(driver.execute(f"SELECT {column} {one}", row).fetchall()[0])
+        digest = files.put(driver.execute(f"SELECT {column} {one}", [row]).fetchall()[0])
         stowed = f"SELECT * REPLACE (''::BLOB AS {column}), ? AS digest {one}"
-        driver.execute(f"INSERT INTO {table} BY NAME {stowed}", [digest, *row])
+        driver.execute(f"INSERT INTO {table} BY NAME {stowed}", [digest, row])
     driver.commit()

@@ -5,12 +5,16 @@ import json
 import shutil
 from collections import Counter
 
+import grpc
 import numpy as np
 import pytest
 
+from scripts.bench.services import served
 from tcountdb import Client, InputError
 from tcountdb.published import files_under
-from tests.commands import EXAMPLES
+from tcountdb_proto.v1 import tcountdb_pb2 as pb
+from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
+from tests.commands import EXAMPLES, run, run_json
 from tests.fields import cubes
 from tests.samples import npy
 from tests.shared_data import DATA, needs_data, targets
@@ -145,3 +149,41 @@ def test_what_an_export_claims_is_checked(empty, other):
     false_bound = {"type": "bound", "target": target, "value": 12}
     assert "11 parities suffice" in refusals("circuit", lambda line: line.update(false_bound))[0]
     assert other.verify().verified
+
+
+def test_an_export_beyond_the_limits_on_requests_goes_through_a_pipe(home, tmp_path):
+    adder, export = (EXAMPLES / "adder_4.qasm").read_text(), tmp_path / "all.jsonl"
+    limits = "--max-input-bytes=400000", "--max-tensor-dimension=2"
+    with served(home, *limits) as server, Client(server.address) as client:
+        for place in range(5):
+            client.optimize(f"{adder}// {str(place) * 390_000}\n", name=f"adder{place}", time=0)
+        expected, where = listing(client), ("--server", server.address)
+        assert run_json("export", "-o", export, *where)["circuits"] == 1
+        with grpc.insecure_channel(server.address) as channel:
+            stub = TCountDBStub(channel)
+            assert stub.Export(pb.ExportRequest()).content == export.read_bytes()
+            client.forget(all=True)
+            with pytest.raises(InputError, match="cut short"):
+                client.import_file(export.read_bytes().rpartition(b'{"type": "end"')[0])
+            assert client.status().circuits == 0
+            assert run("import", "-", *where, stdin=export.read_text()).returncode == 0
+            assert listing(client) == expected
+            client.forget(all=True)
+            stub.Import(pb.ImportRequest(file=pb.File(content=export.read_bytes())))
+        assert listing(client) == expected
+
+
+def test_a_name_never_claims_the_result_of_another_file(empty, other):
+    empty.optimize(EXAMPLES / "adder_4.qasm", time=0)
+    content, toffoli = empty.export().content, (EXAMPLES / "toffoli_5.qasm3").read_bytes()
+    swapped = edited(
+        content, "input", lambda line: line.update(content=base64.b64encode(toffoli).decode())
+    )
+    assert all(each.verified for each in other.import_file(swapped))
+    assert other.best("adder_4").hash != empty.best("adder_4").hash
+    assert other.best("adder_4").t_count == empty.optimize(toffoli, time=0).t_count
+    assert other.verify().verified
+    assert other.forget("adder_4").circuits == 2
+    for reading in ("[]", '{"angle_tolerance": "x"}', '{"work_wires": -1}'):
+        bad = edited(content, "input", lambda line, reading=reading: line.update(reading=reading))
+        assert [each.standing for each in other.import_file(bad)].count("refused") == 1

@@ -81,7 +81,8 @@ def import_(
         for place, file in enumerate(found, 1):
             show(f"file {place} of {len(found)}")
             try:
-                outcomes += client.import_file(files.input_of(file), credit=credit)
+                given = sys.stdin.buffer if file == files.STANDARD_STREAM else Path(file)
+                outcomes += client.import_file(given, credit=credit)
             except InputError as error:
                 if len(found) == 1:
                     raise type(error)(f"{Path(file).name}: {error}") from None
@@ -112,9 +113,10 @@ def export(
         raise InputError("--json needs -o, since the export is several JSON values")
     files.require_folder(output)
     with Client(server) as client:
-        made = client.export()
+        made = client.export_to(files.output_of(output))
+    sys.stdout.flush()
     summary = f"{made.decompositions} decompositions and {made.circuits} circuits exported"
-    display.deliver(made, summary, made.content.decode(), output, as_json)
+    display.deliver(made, summary, None, output, as_json)
 
 
 def forget(

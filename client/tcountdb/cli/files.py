@@ -3,7 +3,7 @@
 import io
 import sys
 from pathlib import Path
-from typing import Final
+from typing import BinaryIO, Final
 
 from tcountdb.errors import InputError
 from tcountdb.replacing import replacing
@@ -15,6 +15,10 @@ FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc":
 
 def input_of(argument: str) -> Path | bytes:
     return sys.stdin.buffer.read() if argument == STANDARD_STREAM else Path(argument)
+
+
+def output_of(argument: str | None) -> Path | BinaryIO:
+    return sys.stdout.buffer if argument is None or argument == STANDARD_STREAM else Path(argument)
 
 
 def circuit_format(output: str | None) -> Format | None:

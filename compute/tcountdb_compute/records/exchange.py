@@ -2,15 +2,17 @@
 
 import base64
 import dataclasses
+import io
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any, Final
 
 from tcountdb_compute.costs import CostModel
-from tcountdb_compute.errors import InputError, at_line
+from tcountdb_compute.errors import InputError, LimitError, at_line
 from tcountdb_compute.formats.text import decode
 
 FORMAT: Final = "tcountdb-records"
@@ -58,6 +60,7 @@ class InputLine:
     width: int
     received: datetime
     content: bytes
+    reading: str | None = None
 
 
 @dataclass(frozen=True)
@@ -83,38 +86,80 @@ _TYPES: Final[dict[str, type[Line]]] = {
 }
 
 
-def write_lines(lines: Sequence[Line]) -> bytes:
-    def plain(value: bytes | datetime) -> str:
-        if isinstance(value, bytes):
-            return base64.b64encode(value).decode()
-        return value.isoformat() + "Z"
+def write_lines(lines: Iterable[Line]) -> bytes:
+    return b"".join(rows_of(lines))
 
+
+def rows_of(lines: Iterable[Line]) -> Iterator[bytes]:
+    """The file, a row at a time."""
     names = {kind: name for name, kind in _TYPES.items()}
-    objects = [
-        {"format": FORMAT, "version": VERSION},
-        *({"type": names[type(line)], **vars(line)} for line in lines),
-        {"type": "end", "lines": len(lines)},
-    ]
-    return "".join(json.dumps(each, default=plain) + "\n" for each in objects).encode()
+    yield _row({"format": FORMAT, "version": VERSION})
+    count = 0
+    for line in lines:
+        count += 1
+        yield _row({"type": names[type(line)], **vars(line)})
+    yield _row({"type": "end", "lines": count})
 
 
 def read_lines(content: bytes) -> list[Line]:
-    """Only the form is checked here, and nothing that the lines claim."""
-    rows = [(n, text) for n, text in enumerate(decode(content).split("\n"), 1) if text.strip()]
-    if not rows or FORMAT not in rows[0][1]:
+    return list(lines_in(io.BufferedReader(io.BytesIO(content)), len(content)))
+
+
+def lines_in(file: io.BufferedReader, longest: int) -> Iterator[Line]:
+    """Only the form is checked here, and nothing that the lines claim.
+
+    The file is known to be whole only when the iteration has ended.
+    """
+    rows = _numbered_rows(file, longest)
+    number, text = next(rows, (1, ""))
+    if FORMAT not in text:
         raise InputError("line 1: this is neither an export of tcountdb nor a NumPy file")
-    with at_line(rows[0][0]):
-        version = _object(rows[0][1]).get("version")
+    with at_line(number):
+        version = _object(text).get("version")
         if type(version) is not int or not 1 <= version <= VERSION:
             raise InputError(f"the export has version {version!r}; this tcountdb reads {VERSION}")
-    lines: list[Line] = []
-    for number, text in rows[1:-1]:
+    for count, (number, text) in enumerate(rows):
         with at_line(number):
-            lines.append(_line(_object(text)))
-    with at_line(rows[-1][0]):
-        if _object(rows[-1][1]) != {"type": "end", "lines": len(lines)}:
-            raise InputError("the export is cut short, or has lost lines")
-    return lines
+            given = _object(text)
+            line = None if given.get("type") == "end" else _line(given)
+        if line:
+            yield line
+        elif given != {"type": "end", "lines": count}:
+            break
+        elif extra := next(rows, None):
+            raise InputError(f"line {extra[0]}: there is more after the end of the export")
+        else:
+            return
+    raise InputError(f"line {number}: the export is cut short, or has lost lines")
+
+
+def _row(fields: dict[str, object]) -> bytes:
+    def plain(value: object) -> bytes:
+        if isinstance(value, bytes):  # base64 needs no escapes, and json.dumps would look for them
+            return b'"%b"' % base64.b64encode(value)
+        return json.dumps(
+            f"{value.isoformat()}Z" if isinstance(value, datetime) else value
+        ).encode()
+
+    pairs = (b"%b: %b" % (plain(k), plain(v)) for k, v in fields.items() if v is not None)
+    return b"{%b}\n" % b", ".join(pairs)
+
+
+def _numbered_rows(file: io.BufferedReader, longest: int) -> Iterator[tuple[int, str]]:
+    """Those that are not blank, in whichever encoding the file has been saved."""
+    encoding = json.detect_encoding(file.peek(4)[:4])
+    is_wide = not encoding.startswith("utf-8")
+    reader = io.TextIOWrapper(file, encoding, "replace" if is_wide else "surrogateescape")
+    for number, text in enumerate(iter(partial(reader.readline, longest + 1), ""), 1):
+        if len(text) > longest:
+            raise LimitError(
+                f"line {number}: more than {longest:,} characters "
+                "(the server's limits max-input-bytes and max-gates)"
+            )
+        if not text.isascii() and "\0" not in text:
+            text = decode(text.encode(errors="surrogateescape"))
+        if text := text.rstrip("\x1a").strip():
+            yield number, text
 
 
 def _object(text: str) -> dict[str, Any]:
@@ -134,8 +179,8 @@ def _line(given: dict[str, Any]) -> Line:
     values: list[Any] = []
     for field in dataclasses.fields(kind):
         try:
-            values.append(_READERS[field.type](given[field.name]))
-        except (KeyError, OverflowError, TypeError, ValueError):
+            values.append(_READERS[field.type](given.get(field.name)))
+        except (OverflowError, TypeError, ValueError):
             raise InputError(f"the field '{field.name}' is missing or malformed") from None
     return kind(*values)
 
@@ -165,6 +210,7 @@ def _time(value: Any) -> datetime:
 
 _READERS: Final[dict[object, Callable[[Any], object]]] = {
     str: _text,
+    str | None: lambda value: None if value is None else _text(value),
     int: _count,
     float: _number,
     datetime: _time,

@@ -94,6 +94,16 @@ class TCountDBStub:
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.SerializeToString,
                 response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.FromString,
                 _registered_method=True)
+        self.ExportStream = channel.unary_stream(
+                '/tcountdb.v1.TCountDB/ExportStream',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamResponse.FromString,
+                _registered_method=True)
+        self.ImportStream = channel.stream_unary(
+                '/tcountdb.v1.TCountDB/ImportStream',
+                request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamRequest.SerializeToString,
+                response_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamResponse.FromString,
+                _registered_method=True)
         self.GrowRecords = channel.unary_stream(
                 '/tcountdb.v1.TCountDB/GrowRecords',
                 request_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.GrowRecordsRequest.SerializeToString,
@@ -217,7 +227,22 @@ class TCountDBServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Export(self, request, context):
-        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import.
+        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import. It has the
+        files that users sent, verbatim. Above 1 GiB it is refused with OUT_OF_RANGE.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExportStream(self, request, context):
+        """The same file in pieces, whatever its size.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportStream(self, request_iterator, context):
+        """Import for an export of any size, in pieces. Nothing is stored until the last has arrived.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -335,6 +360,16 @@ def add_TCountDBServicer_to_server(servicer, server):
                     servicer.Export,
                     request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.FromString,
                     response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.SerializeToString,
+            ),
+            'ExportStream': grpc.unary_stream_rpc_method_handler(
+                    servicer.ExportStream,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamResponse.SerializeToString,
+            ),
+            'ImportStream': grpc.stream_unary_rpc_method_handler(
+                    servicer.ImportStream,
+                    request_deserializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamRequest.FromString,
+                    response_serializer=tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamResponse.SerializeToString,
             ),
             'GrowRecords': grpc.unary_stream_rpc_method_handler(
                     servicer.GrowRecords,
@@ -696,6 +731,60 @@ class TCountDB:
             '/tcountdb.v1.TCountDB/Export',
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportRequest.SerializeToString,
             tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExportStream(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tcountdb.v1.TCountDB/ExportStream',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ExportStreamResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportStream(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/tcountdb.v1.TCountDB/ImportStream',
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamRequest.SerializeToString,
+            tcountdb__proto_dot_v1_dot_tcountdb__pb2.ImportStreamResponse.FromString,
             options,
             channel_credentials,
             insecure,

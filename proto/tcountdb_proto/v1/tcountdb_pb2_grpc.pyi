@@ -21,7 +21,7 @@ Errors are gRPC statuses with a one-line message:
 
 A server with tokens wants the metadata "authorization: Bearer TOKEN" on every call but health
 checks. With a read token a search gives its answer and stores nothing, and Submit, Import, Tune,
-Forget, Stop and the Grow calls are refused.
+ImportStream, Forget, Stop and the Grow calls are refused.
 """
 
 from collections import abc as _abc
@@ -85,7 +85,13 @@ class TCountDBStub:
     Import: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.ImportRequest, _tcountdb_pb2.ImportResponse]
     """Checks and stores what a published file or an export holds."""
     Export: _grpc.UnaryUnaryMultiCallable[_tcountdb_pb2.ExportRequest, _tcountdb_pb2.ExportResponse]
-    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import. It has the
+    files that users sent, verbatim. Above 1 GiB it is refused with OUT_OF_RANGE.
+    """
+    ExportStream: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.ExportStreamRequest, _tcountdb_pb2.ExportStreamResponse]
+    """The same file in pieces, whatever its size."""
+    ImportStream: _grpc.StreamUnaryMultiCallable[_tcountdb_pb2.ImportStreamRequest, _tcountdb_pb2.ImportStreamResponse]
+    """Import for an export of any size, in pieces. Nothing is stored until the last has arrived."""
     GrowRecords: _grpc.UnaryStreamMultiCallable[_tcountdb_pb2.GrowRecordsRequest, _tcountdb_pb2.GrowRecordsResponse]
     """Searches for better records, from where earlier calls left off. The stream holds progress,
     with the name as its stage, and ends with one result.
@@ -139,7 +145,13 @@ class TCountDBAsyncStub(TCountDBStub):
     Import: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.ImportRequest, _tcountdb_pb2.ImportResponse]  # type: ignore[assignment]
     """Checks and stores what a published file or an export holds."""
     Export: _aio.UnaryUnaryMultiCallable[_tcountdb_pb2.ExportRequest, _tcountdb_pb2.ExportResponse]  # type: ignore[assignment]
-    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+    """Gives all decompositions, SAT bounds, policies and circuits as a file for Import. It has the
+    files that users sent, verbatim. Above 1 GiB it is refused with OUT_OF_RANGE.
+    """
+    ExportStream: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.ExportStreamRequest, _tcountdb_pb2.ExportStreamResponse]  # type: ignore[assignment]
+    """The same file in pieces, whatever its size."""
+    ImportStream: _aio.StreamUnaryMultiCallable[_tcountdb_pb2.ImportStreamRequest, _tcountdb_pb2.ImportStreamResponse]  # type: ignore[assignment]
+    """Import for an export of any size, in pieces. Nothing is stored until the last has arrived."""
     GrowRecords: _aio.UnaryStreamMultiCallable[_tcountdb_pb2.GrowRecordsRequest, _tcountdb_pb2.GrowRecordsResponse]  # type: ignore[assignment]
     """Searches for better records, from where earlier calls left off. The stream holds progress,
     with the name as its stage, and ends with one result.
@@ -262,7 +274,25 @@ class TCountDBServicer(metaclass=_abc_1.ABCMeta):
         request: _tcountdb_pb2.ExportRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_tcountdb_pb2.ExportResponse, _abc.Awaitable[_tcountdb_pb2.ExportResponse]]:
-        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import."""
+        """Gives all decompositions, SAT bounds, policies and circuits as a file for Import. It has the
+        files that users sent, verbatim. Above 1 GiB it is refused with OUT_OF_RANGE.
+        """
+
+    @_abc_1.abstractmethod
+    def ExportStream(
+        self,
+        request: _tcountdb_pb2.ExportStreamRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_tcountdb_pb2.ExportStreamResponse], _abc.AsyncIterator[_tcountdb_pb2.ExportStreamResponse]]:
+        """The same file in pieces, whatever its size."""
+
+    @_abc_1.abstractmethod
+    def ImportStream(
+        self,
+        request_iterator: _MaybeAsyncIterator[_tcountdb_pb2.ImportStreamRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_tcountdb_pb2.ImportStreamResponse, _abc.Awaitable[_tcountdb_pb2.ImportStreamResponse]]:
+        """Import for an export of any size, in pieces. Nothing is stored until the last has arrived."""
 
     @_abc_1.abstractmethod
     def GrowRecords(

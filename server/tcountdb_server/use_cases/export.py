@@ -1,5 +1,8 @@
 """Export: the record book and the stored circuits, as a file that another database can merge."""
 
+from collections.abc import Iterator
+from typing import Final
+
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.records import exchange
 from tcountdb_compute.strategy.engine import Method
@@ -8,44 +11,78 @@ from tcountdb_server.book.starter import load_starter
 from tcountdb_server.calls import Backend, Call
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
-from tcountdb_storage.inputs import all_inputs
+from tcountdb_storage.inputs import all_inputs, with_content
 from tcountdb_storage.proofs import find_proofs
 from tcountdb_storage.searches import seconds_spent
 from tcountdb_storage.stocks import latest_policies
 
+_PIECE_BYTES: Final = 2**20
 
-def export(backend: Backend, call: Call) -> list[exchange.Line]:
-    for model in CostModel:
-        load_starter(backend, None, model)
+
+class Export:
+    """The counts are of what has been given out so far."""
+
+    def __init__(self, backend: Backend, call: Call) -> None:
+        self._backend = backend
+        self._call = call
+        self.decompositions = self.circuits = 0
+
+    def pieces(self) -> Iterator[bytes]:
+        """Of the file. A large value is read only when its turn has come."""
+        held = bytearray()
+        for row in exchange.rows_of(self._lines()):
+            self._call.require_uninterrupted()
+            held += row
+            while len(held) > _PIECE_BYTES:
+                yield bytes(held[:_PIECE_BYTES])
+                del held[:_PIECE_BYTES]
+        yield bytes(held)
+
+    def _lines(self) -> Iterator[exchange.Line]:
+        backend = self._backend
+        for model in CostModel:
+            load_starter(backend, None, model)
+        with backend.database.reading() as connection:
+            batches = stored.target_batches(connection)
+            inputs, circuits = all_inputs(connection), all_circuits(connection)
+        for model in CostModel:
+            for hashes in batches:
+                lines = _decompositions(backend, hashes, model)
+                self.decompositions += len(lines)
+                yield from lines
+        for hashes in batches:
+            yield from _bounds_and_policies(backend, self._call, hashes)
+        for listed in inputs:
+            with backend.database.reading() as connection:
+                i = with_content(connection, listed)
+            if i:
+                yield exchange.InputLine(
+                    i.name, i.kind, i.hash, i.width, i.received, i.content, i.reading
+                )
+        for row in circuits:
+            with backend.database.reading() as connection:
+                proof = find_proofs(connection, [row.id]).get(row.id)
+            if proof:
+                self.circuits += 1
+                yield exchange.CircuitLine(
+                    row.input_hash,
+                    CostModel(row.cost_model),
+                    row.lower_bound,
+                    row.method,
+                    row.seed,
+                    row.found,
+                    proof.claim,
+                    proof.witness,
+                )
+
+
+def _bounds_and_policies(backend: Backend, call: Call, hashes: list[str]) -> list[exchange.Line]:
     with backend.database.reading() as connection:
-        hashes = stored.decomposed_targets(connection)
         policies = latest_policies(connection, hashes).values()
-        inputs = all_inputs(connection)
-        circuits = all_circuits(connection)
-        proofs = find_proofs(connection, [row.id for row in circuits])
     bounds = bounds_for(backend, call, hashes, CostModel.T).values()
     return [
-        *(line for model in CostModel for line in _decompositions(backend, hashes, model)),
         *(exchange.BoundLine(b.target, b.value) for b in bounds if b.argument == stored.SAT),
         *(exchange.PolicyLine(p.target, p.fitness, p.found, p.policy) for p in policies),
-        *(
-            exchange.InputLine(i.name, i.kind, i.hash, i.width, i.received, i.content)
-            for i in inputs
-        ),
-        *(
-            exchange.CircuitLine(
-                row.input_hash,
-                CostModel(row.cost_model),
-                row.lower_bound,
-                row.method,
-                row.seed,
-                row.found,
-                proofs[row.id].claim,
-                proofs[row.id].witness,
-            )
-            for row in circuits
-            if row.id in proofs
-        ),
     ]
 
 

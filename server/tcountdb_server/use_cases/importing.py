@@ -1,15 +1,55 @@
 """Import: a published file, or an export of another database. All of it is checked first."""
 
-from collections.abc import Mapping
+import io
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Final
 
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.formats.arrays import is_array_file
-from tcountdb_compute.records.exchange import read_lines
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.records import exchange
 from tcountdb_server.book.store import Standing
 from tcountdb_server.calls import Backend, Call
+from tcountdb_server.spooling import Joined, Spool
 from tcountdb_server.tasks import submissions
 from tcountdb_server.use_cases.merging import Merge
 from tcountdb_server.use_cases.submit import Outcome, admit, checked_credit
+
+_PIECE_BYTES: Final = 2**20
+# A proof holds the gates of the input and of each step. It may well outgrow the input's file.
+_PROOF_BYTES_PER_GATE: Final = 128
+
+
+def import_export(backend: Backend, call: Call, pieces: Iterable[bytes]) -> list[Outcome]:
+    """Nothing is stored unless the whole file is well formed."""
+    limits = _limits_of_stored(backend.limits)
+    backend = replace(backend, workers=backend.searches.workers, limits=limits)  # spare look-ups
+    longest = 2 * max(limits.input_bytes, _PROOF_BYTES_PER_GATE * limits.gates)
+    with backend.database.scratch_file() as first, backend.database.scratch_file() as second:
+        decompositions, others = (
+            Spool[exchange.DecompositionLine](first),
+            Spool[exchange.Line](second),
+        )
+        for line in exchange.lines_in(io.BufferedReader(Joined(pieces), _PIECE_BYTES), longest):
+            call.require_uninterrupted()
+            if isinstance(line, exchange.DecompositionLine):
+                limits.check_tensor_dimension(line.dimension)
+                checked_credit(line.credit)
+                decompositions.append(line)
+            else:
+                others.append(line)
+        return Merge(backend, call).run(decompositions, others)
+
+
+def _limits_of_stored(own: Limits) -> Limits:
+    """Lower limits on requests do not bound what a server stores, such as its starter set."""
+    usual = Limits()
+    return replace(
+        own,
+        input_bytes=max(own.input_bytes, usual.input_bytes),
+        tensor_dimension=max(own.tensor_dimension, usual.tensor_dimension),
+    )
 
 
 def import_file(
@@ -22,9 +62,9 @@ def import_file(
 ) -> list[Outcome]:
     """A `credit` takes the place of a published format's own."""
     limits, credit = backend.limits, checked_credit(credit)
-    backend = backend.for_input(content)
     if not is_array_file(content):
-        return Merge(backend, call).run(backend.workers.run(read_lines, content))
+        return import_export(backend, call, [content])
+    backend = backend.for_input(content)
     outcomes: list[Outcome] = []
     verdicts = backend.workers.run(submissions.published, file_name, content, companions, limits)
     for entry, verdict in verdicts:

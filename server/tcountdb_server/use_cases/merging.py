@@ -1,5 +1,9 @@
 """Merging an export into the database. A line that fails its check is refused alone."""
 
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Final
 
@@ -15,11 +19,9 @@ from tcountdb_server.book.bounds import bounds_for, prove
 from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.starter import found_of
 from tcountdb_server.book.store import Found, Standing
-from tcountdb_server.calls import Backend, Call, MissingExtraError, Options
-from tcountdb_server.rounds import Rounds
-from tcountdb_server.solver import Solver
+from tcountdb_server.calls import Backend, Call, MissingExtraError
 from tcountdb_server.tasks import circuits, submissions
-from tcountdb_server.use_cases.submit import Outcome, benchmark_names, checked_credit
+from tcountdb_server.use_cases.submit import Outcome, benchmark_names
 from tcountdb_storage import inputs
 from tcountdb_storage.circuits import add_circuit, circuits_for
 from tcountdb_storage.decompositions import StoredTarget, find_targets
@@ -27,24 +29,27 @@ from tcountdb_storage.proofs import add_proofs
 from tcountdb_storage.stocks import StoredPolicy, add_policy, latest_policies
 
 _SECONDS_PER_BOUND: Final = 120.0
-_SECONDS_FOR_TWO_QUBITS: Final = 10.0
+_BYTES_PER_BATCH: Final = 2**25
+_LINES_PER_BATCH: Final = 1000
+_HASH: Final = re.compile(r"[0-9a-f]{64}")
 
 
 class Merge:
     def __init__(self, backend: Backend, call: Call) -> None:
         self._backend = backend
         self._call = call
-        self._sources: dict[str, tuple[str, circuits.Source]] = {}
+        self._names: dict[str, str] = {}
         with backend.database.reading() as connection:
             self._own_names = {each.name.lower() for each in inputs.named_inputs(connection)}
 
-    def run(self, lines: list[exchange.Line]) -> list[Outcome]:
-        decompositions = [line for line in lines if isinstance(line, exchange.DecompositionLine)]
-        for line in decompositions:
-            self._backend.limits.check_tensor_dimension(line.dimension)
-            checked_credit(line.credit)
-        outcomes = self._decompositions(decompositions)
-        for other in lines:
+    def run(
+        self, decompositions: Iterable[exchange.DecompositionLine], others: Iterable[exchange.Line]
+    ) -> list[Outcome]:
+        outcomes: list[Outcome] = []
+        for batch in _batches(decompositions):
+            self._call.require_uninterrupted()
+            outcomes += self._decompositions(batch)
+        for other in others:
             self._call.require_uninterrupted()
             try:
                 match other:
@@ -112,12 +117,15 @@ class Merge:
                 add_policy(connection, policy)
 
     def _input(self, line: exchange.InputLine) -> None:
-        """A name that is in use here keeps its meaning, and the input is listed by its hash."""
+        """A name that is in use here keeps its meaning, and the input is listed by its hash.
+
+        A circuit's file is stored as unread, so its hash is not believed until it has been read.
+        """
+        reading = None
         if line.kind == inputs.CIRCUIT:
-            source = self._backend.workers.run(circuits.read, line.content, self._backend.limits)
-            if (source.hash, source.qubits) != (line.hash, line.width):
-                raise CheckError("its file is not the circuit that it names")
-            self._sources[line.hash] = line.name, source
+            if not _HASH.fullmatch(line.hash):
+                raise CheckError("its hash is malformed")
+            reading, self._names[line.hash] = _unread(line.reading), line.name
         else:
             self._backend.limits.check_tensor_dimension(line.width)
             size, basis = self._target(line.hash).dimension, unpack(line.content, line.width)
@@ -125,14 +133,15 @@ class Merge:
             if line.kind != inputs.TENSOR or not fits:
                 raise CheckError("it is neither a circuit nor a basis of its tensor")
         name = "" if line.name.lower() in self._own_names else line.name
-        new = inputs.Input(name, line.kind, line.hash, line.width, line.content, line.received)
+        new = inputs.Input(
+            name, line.kind, line.hash, line.width, line.content, line.received, reading
+        )
         with self._backend.database.writing() as connection:
             inputs.remember_input(connection, new)
 
     def _circuit(self, subject: str, line: exchange.CircuitLine) -> Outcome:
-        if line.input not in self._sources:
-            return Outcome(subject, Standing.SKIPPED, reason="no name stands for its input")
-        backend, model, (name, source) = self._backend, line.cost_model, self._sources[line.input]
+        """Its proof says nothing of its bound, so it is stored without one."""
+        backend, model, name = self._backend, line.cost_model, self._names.get(line.input)
         checked = backend.workers.run(circuits.replay, line.claim, line.witness, line.input)
         checked = replace(checked, witness=line.witness)
         row = circuit_store.describe(checked, model, 0, line.method, line.seed)
@@ -141,21 +150,44 @@ class Merge:
         standing = Standing.REPEAT
         if all(old.rank != row.rank for old in earlier):
             standing = Standing.KEPT if earlier and earlier[0].cost <= row.cost else Standing.RECORD
-            bound = min(line.lower_bound, row.cost, self._bound_of(source, model))
-            row = replace(row, lower_bound=bound, found=line.found)
+            row = replace(row, found=line.found)
             with backend.database.writing() as connection:
                 add_circuit(connection, row)
                 add_proofs(connection, [circuit_store.proof_of(row, checked)])
         return Outcome(subject, standing, name or line.input[:12], model, row.cost)
-
-    def _bound_of(self, source: circuits.Source, model: CostModel) -> int:
-        """A circuit's proof says nothing of its bound, so that is worked out again."""
-        seconds = _SECONDS_FOR_TWO_QUBITS if source.draft.is_one_run else 0.0
-        solver = Solver(self._backend, Options(model, 0.0), self._call)
-        return Rounds(self._backend, solver, self._call, source).run(0, seconds).lower_bound
 
     def _target(self, key: str) -> StoredTarget:
         with self._backend.database.reading() as connection:
             if found := find_targets(connection, [key]):
                 return found[key]
         raise CheckError("its tensor is not in the database")
+
+
+def _batches(
+    lines: Iterable[exchange.DecompositionLine],
+) -> Iterator[list[exchange.DecompositionLine]]:
+    batch: list[exchange.DecompositionLine] = []
+    size = 0
+    for line in lines:
+        batch.append(line)
+        size += len(line.factors) + line.dimension**3  # about what its tensor can take
+        if size >= _BYTES_PER_BATCH or len(batch) == _LINES_PER_BATCH:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _unread(reading: str | None) -> str | None:
+    """How the file is to be read, without what the export says it was read as."""
+    if reading is None:
+        return None
+    try:
+        given = json.loads(reading)
+        tolerance, wires = given.get("angle_tolerance", 0.0), given.get("work_wires", 0)
+    except (AttributeError, RecursionError, ValueError):
+        raise CheckError("its reading is no JSON object") from None
+    is_tolerance = type(tolerance) in (int, float) and 0 <= tolerance < math.pi / 8
+    if not is_tolerance or type(wires) is not int or not 0 <= wires < 2**31:
+        raise CheckError("its angle tolerance or its number of added wires is out of range")
+    return json.dumps({"angle_tolerance": tolerance, "work_wires": wires})

@@ -15,13 +15,14 @@ from tcountdb_server.calls import Backend, Call, MissingExtraError
 from tcountdb_server.tasks import library, tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
+from tcountdb_storage.large_values import owners_of_files
 from tcountdb_storage.layers import is_intact, layer_sizes
 from tcountdb_storage.library import all_entries
 from tcountdb_storage.oracles import all_oracles
 from tcountdb_storage.proofs import find_proofs
 from tcountdb_storage.solved_classes import all_solved
 
-_TARGETS_PER_TASK: Final = 100
+_ENTRIES_PER_TASK: Final = 100
 
 
 @dataclass
@@ -46,9 +47,18 @@ class Verdict:
 
 
 def verify(backend: Backend, call: Call) -> Verdict:
+    """It starts again after failures that a forget in the meantime may have caused."""
+    while True:
+        erasures, verdict = backend.database.erasures, _verify(backend, call)
+        if not verdict.failures or erasures == backend.database.erasures:
+            return verdict
+
+
+def _verify(backend: Backend, call: Call) -> Verdict:
     verdict = Verdict()
     with backend.database.reading() as connection:
-        hashes = stored.decomposed_targets(connection)
+        batches = stored.target_batches(connection)
+        files = owners_of_files(connection)
         circuits = all_circuits(connection)
         oracles = all_oracles(connection)
         solved = all_solved(connection)
@@ -61,12 +71,14 @@ def verify(backend: Backend, call: Call) -> Verdict:
             unitaries.fault, row.key, row.word, row.lower_bound, row.argument
         )
         verdict.add(f"two-qubit class {row.id}", fault)
-    for start in range(0, len(hashes), _TARGETS_PER_TASK):
+    for digest, owner in files:
+        call.require_client()
+        if backend.database.files.get(digest) is None:
+            verdict.failures.append((owner, "its file is missing or damaged"))
+    for hashes in batches:
         call.require_client()
         for model in CostModel:
-            _verify_targets(
-                backend, call, hashes[start : start + _TARGETS_PER_TASK], model, verdict
-            )
+            _verify_targets(backend, call, hashes, model, verdict)
     for circuit in circuits:
         call.require_client()
         verdict.replay(f"circuit {circuit.id}", partial(circuit_store.replay, backend, circuit))
@@ -80,9 +92,9 @@ def verify(backend: Backend, call: Call) -> Verdict:
 def _verify_library(backend: Backend, call: Call, verdict: Verdict) -> None:
     with backend.database.reading() as connection:
         rows = all_entries(connection)
-    for start in range(0, len(rows), _TARGETS_PER_TASK):
+    for start in range(0, len(rows), _ENTRIES_PER_TASK):
         call.require_client()
-        batch = rows[start : start + _TARGETS_PER_TASK]
+        batch = rows[start : start + _ENTRIES_PER_TASK]
         pairs = [library_store.parsed(row) for row in batch]
         faults = iter(backend.workers.spread(library.faults, [pair for pair in pairs if pair]))
         for row, pair in zip(batch, pairs, strict=True):
