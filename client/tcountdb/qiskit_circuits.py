@@ -98,7 +98,7 @@ class _Writer:
                 f"'{name}' has no definition, so it cannot be sent with a global phase or an 'if'"
             )
         head = ["OPENQASM 3.0;", 'include "stdgates.inc";', *self._declarations]
-        return "\n".join([*head, f"gphase({_number(phase)});", *self._lines, ""])
+        return "\n".join([*head, f"gphase({_number(phase)});", *map(_as_u, self._lines), ""])
 
     def _declare(self, kind: str, registers: Sequence[Any], bits: Sequence[Any]) -> list[str]:
         """Registers that overlap, skip bits or are out of order give way to a single one."""
@@ -188,6 +188,13 @@ class _Writer:
     def _call(self, name: str, params: Sequence[Any], qubits: Sequence[str]) -> None:
         angles = f"({','.join(_number(_angle(each)) for each in params)})" if params else ""
         self._lines.append(f"{name}{angles} {','.join(qubits)};")
+
+
+def _as_u(line: str) -> str:
+    """OpenQASM 3 gives u2 and u3 another phase than Qiskit does."""
+    if line.startswith("u2("):
+        return f"u({math.pi / 2},{line[3:]}"
+    return f"u({line[3:]}" if line.startswith("u3(") else line
 
 
 def _definition(operation: Any) -> QuantumCircuit | None:
