@@ -12,7 +12,9 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.formats.circuits import read_circuit
 from tcountdb_compute.formats.matrices import read_unitary
 from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.quipper import read_quipper
 from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.text import decode
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import exchange
 from tcountdb_compute.records.published import read_published
@@ -112,6 +114,34 @@ p3 a b d
 v+ c d
 .end
 """
+DIALECTS = b"""OPENQASM 2.0;
+include "hqslib1.inc";
+qreg q[2];
+creg c[2];
+gate ct a, b { p(pi / 8) a; p(pi / 8) b; cx a, b; p(-pi / 8) b; cx a, b; }
+U1q(0.5 * pi, 0) q[0];
+ZZ q[0], q[1];
+ct q[1], q[0];
+gphase(0.5) ;
+if (c[1] == 1) Rz(0.3) q[1];
+"""
+QUIPPER = b"""Inputs: 0:Qbit, 1:Qbit, 2:Qbit
+Comment["ENTER: f"](0:"a", 1:"b")
+QGate["T"]*(0) with nocontrol
+Subroutine(x2)["f", shape "([Q,Q],())"]* (0,1) -> (1,0) with controls=[-2]
+QMeas(2)
+QRot["exp(-i%Z)",3.9e-1](1) with controls=[+0, +2c]
+Outputs: 0:Qbit, 1:Qbit, 2:Cbit
+
+Subroutine: "f"
+Shape: "([Q,Q],())"
+Controllable: yes
+Inputs: 0:Qbit, 1:Qbit
+QInit1(2)
+QGate["W"](0,1) with controls=[+2]
+QTerm1(2)
+Outputs: 0:Qbit, 1:Qbit
+"""
 VERILOG = b"""module m(a, b, y, z);
 input [1:0] a, b;
 output [3:0] y;
@@ -126,6 +156,8 @@ endmodule
 TEXTS = {
     "plain.qasm": Sample(circuit, PLAIN, "//"),
     "full.qasm": Sample(circuit, QASM2, "//"),
+    "dialects.qasm": Sample(circuit, DIALECTS, "//"),
+    "a.quipper": Sample(lambda content: read_quipper(decode(content), LIMITS, []), QUIPPER, "#"),
     "full.qasm3": Sample(circuit, QASM3, "//"),
     "a.qc": Sample(circuit, b".v a b c\n.i a b\nBEGIN\nH a\nT* b\ntof a b c\nZ a c\nEND\n", "#"),
     "a.tfc": Sample(circuit, b".v a,b,c\n.i a,b\n.c 0\nBEGIN\nt3 a,b',c\nf2 a,b\nEND\n", "#"),

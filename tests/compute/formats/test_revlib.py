@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import SXdgGate, SXGate
+from qiskit.circuit.library import HGate, SXdgGate, SXGate
 from qiskit.quantum_info import Operator
 
 from tcountdb_compute.errors import InputError
@@ -57,12 +57,14 @@ def test_classical_gates(frame, gate, function):
 @pytest.mark.parametrize(
     ("gate", "operation", "qubits"),
     [
+        ("h1 c", HGate(), [2]),
+        ("h2 -d b", HGate().control(ctrl_state=0), [3, 1]),
         ("v b", SXGate(), [1]),
         ("v a c", SXGate().control(), [0, 2]),
         ("v+2 -d a", SXdgGate().control(ctrl_state=0), [3, 0]),
     ],
 )
-def test_square_roots_of_x(frame, gate, operation, qubits):
+def test_quantum_gates(frame, gate, operation, qubits):
     wanted = QuantumCircuit(4)
     wanted.append(operation, qubits)
     assert_same_unitary(wanted, *in_qiskit(frame(gate)))
