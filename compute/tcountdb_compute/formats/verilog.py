@@ -186,6 +186,7 @@ class _Module:
         self._wiring.line = line
         if is_signed and not (indices or own.is_signed):
             raise self._wiring.error(f"tools differ on the sign of '{name}'; give it a range")
+        self._limits.check_gates(own.width)
         indices = indices or range(own.width)
         if not indices:
             raise self._wiring.error(f"the value of '{name}' has no bits")

@@ -11,6 +11,7 @@ from typing import Final
 import numpy as np
 
 from tcountdb_compute.circuit.netlist import AND, Netlist
+from tcountdb_compute.gf2.truth_tables import everywhere, variables
 from tcountdb_compute.verify.netlist_runs import most_runs, output_nodes, run
 
 _UNKNOWN: Final = -1
@@ -26,10 +27,14 @@ class Basis:
         for vector in vectors:
             self.add(vector)
 
-    def add(self, vector: int) -> bool:
+    def reduce(self, vector: int) -> int:
+        """Zero if the vector lies in the span."""
         while vector.bit_length() in self.rows:
             vector ^= self.rows[vector.bit_length()]
-        if vector:
+        return vector
+
+    def add(self, vector: int) -> bool:
+        if vector := self.reduce(vector):
             self.rows[vector.bit_length()] = vector
         return vector != 0
 
@@ -115,10 +120,40 @@ class LeadingTerms:
             idle = 0 if any(added) else idle + 1
 
 
-def exact_codimension(tables: list[int], count: int) -> int:
-    """Of the linear structures that whole truth tables on this many variables share.
+def peel(netlist: Netlist, known: Basis, most: int, source: random.Random) -> None:
+    """Adds the parities of outputs that read at most this many inputs.
 
-    Those of one function are the vectors on which all parities of its Walsh spectrum agree.
+    An input that is 0 in every structure can be fixed, which narrows further outputs. That is how
+    a chain of carries is followed.
+    """
+    supports = [0, *(1 << place for place in range(netlist.inputs))]
+    for _, first, second in netlist.gates:
+        supports.append(supports[first >> 1] | supports[second >> 1])
+    waiting, fixed = {node: supports[node] for node in output_nodes(netlist)}, 0
+    del supports
+    for _ in range(most_runs(netlist)):
+        nodes, free = list[int](), 0
+        for node in sorted(waiting, key=lambda node: (waiting[node] & ~fixed).bit_count()):
+            if (free | waiting[node] & ~fixed).bit_count() <= most:
+                free |= waiting.pop(node) & ~fixed
+                nodes.append(node)
+        if not nodes or len(known.rows) == netlist.inputs:
+            return
+        places = [place for place in range(netlist.inputs) if free >> place & 1]
+        full = everywhere(len(places))
+        inputs = [full * source.getrandbits(1) for _ in range(netlist.inputs)]
+        for place, variable in zip(places, variables(len(places)), strict=True):
+            inputs[place] = variable
+        tables = run(netlist, inputs, 1 << len(places))
+        for row in exact_parities([tables[node] for node in nodes], len(places)):
+            known.add(sum((row >> bit & 1) << place for bit, place in enumerate(places)))
+        fixed |= sum(1 << place for place in places if not known.reduce(1 << place))
+
+
+def exact_parities(tables: list[int], count: int) -> list[int]:
+    """A basis of them all, for whole truth tables on this many variables.
+
+    The structures of one function are where all parities of its Walsh spectrum agree.
     """
     basis = Basis()
     for table in tables:
@@ -129,7 +164,7 @@ def exact_codimension(tables: list[int], count: int) -> int:
         while largest := int(differences.max()):
             basis.add(largest)
             differences = np.minimum(differences, differences ^ largest)
-    return len(basis.rows)
+    return list(basis.rows.values())
 
 
 def _walsh_support(table: int, count: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from typing import Final
 
 from tcountdb_compute.circuit.netlist import Netlist
 from tcountdb_compute.gf2.truth_tables import everywhere, variables
-from tcountdb_compute.verify.linear_structures import Basis, LeadingTerms, exact_codimension
+from tcountdb_compute.verify.linear_structures import Basis, LeadingTerms, exact_parities, peel
 from tcountdb_compute.verify.netlist_runs import (
     most_patterns,
     most_runs,
@@ -27,6 +27,7 @@ from tcountdb_compute.verify.netlist_runs import (
 # That has the stabilizer extent 16/9, and three T states have only 1.61.
 _ONE_AND: Final = 4
 _MOST_VARIABLES: Final = 16
+_MOST_PEELED: Final = 12
 _MOST_EXACT_OUTPUTS: Final = 256
 _MOST_RANDOM_PATTERNS: Final = 4096
 _MOST_RARE_PATTERNS: Final = 256
@@ -51,6 +52,7 @@ def oracle_bound(netlist: Netlist, samples: list[int], width: int) -> int:
         if netlist.inputs < most_patterns(netlist):
             terms = LeadingTerms(netlist, source)
             known, rank = terms.parities, max(rank, len(terms.degrees))
+            peel(netlist, known, min(count, _MOST_PEELED), source)
     count, more = min(count, netlist.inputs - len(known.rows)), 0
     for centre in centres:
         # The structures lie where the known parities are even, so what is found there adds to them.
@@ -58,7 +60,7 @@ def oracle_bound(netlist: Netlist, samples: list[int], width: int) -> int:
         tables = run(netlist, inputs, 1 << count)
         outputs = [tables[node] for node in output_nodes(netlist)[:_MOST_EXACT_OUTPUTS]]
         outputs = _independent(outputs, variables(count), 1 << count)
-        rank, more = max(rank, len(outputs)), max(more, exact_codimension(outputs, count))
+        rank, more = max(rank, len(outputs)), max(more, len(exact_parities(outputs, count)))
         if more == count:
             break
     codimension = len(known.rows) + more

@@ -57,7 +57,7 @@ def test_few_inputs_get_their_nullity():
     assert found >= {0, 4, 5, 6, 7}
 
 
-@pytest.mark.parametrize("most", [0, 2, 3])
+@pytest.mark.parametrize("most", [0, 3, 4])
 def test_the_arguments_for_wide_functions_never_pass_the_nullity(monkeypatch, most):
     monkeypatch.setattr(bounds, "_MOST_VARIABLES", most)
     netlists = [random_netlist(seed) for seed in range(400)]
@@ -76,6 +76,7 @@ def test_the_arguments_for_wide_functions_never_pass_the_nullity(monkeypatch, mo
         (40, 1, "^(a & b)", 81),
         (600, 600, "a & b", 1800),
         (32, 32, "a + 1", 61),
+        (64, 65, "a + b", 192),
         (32, 1, "(^a) & (^b)", 4),
         (32, 32, "a ^ b", 0),
         (32, 32, "(a | b) ^ (a & b)", 0),
