@@ -93,7 +93,10 @@ def test_no_store_keeps_nothing(empty):
         for name in ("oracles", "mappings", "library_entries", "proofs"):
             assert len(connection.table(name)) == 0, name
     empty.map(table(PRESENT))
-    assert empty.map(table(PRESENT), no_store=True).source == "database"
+    for _ in range(2):
+        stages = []  # a cached answer comes without any
+        result = empty.map(table(PRESENT), no_store=True, on_progress=stages.append)
+        assert (result.source, bool(stages)) == ("database", True)
 
 
 def test_an_oracle_stored_with_a_weaker_bound_gets_the_new_one(empty):

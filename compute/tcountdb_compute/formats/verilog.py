@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
+from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.verilog_expressions import (
     INTEGER_BITS,
     Chain,
@@ -35,8 +36,11 @@ _PRIMITIVES: Final = {
 
 def read_verilog(text: str, limits: Limits) -> NetlistFile:
     module = _Module(Tokens(text), limits)
-    module.parse()
-    file = module.wired()
+    try:
+        module.parse()
+        file = module.wired()
+    except RecursionError:  # within the limit on brackets, when each holds many kinds of operator
+        raise InputError(f"line {module.line}: the expression is too deep; split it") from None
     inputs, outputs = (
         [name.replace(" ", "") for name in names] for names in (file.input_names, file.output_names)
     )
@@ -57,6 +61,10 @@ class _Module:
         self._directions: dict[str, str] = {}
         self._nets: set[str] = set()
         self._assignments: list[tuple[int, Expression, Expression]] = []
+
+    @property
+    def line(self) -> int:
+        return self._wiring.line if self._values.has_nets else self._tokens.line
 
     def parse(self) -> None:
         tokens = self._tokens

@@ -97,6 +97,7 @@ def test_declarations(declarations, value, function):
         ("", "3'sb1x0", "line 3: .*no x or z"),
         ("", "'shffffffff", "line 3: tools differ"),
         ("parameter signed P = 1'b1;", "P", "line 2: tools differ"),
+        pytest.param("", "u||u&&u|u^u&u==u<u<<u+u*(" * 63 + "u" + ")" * 63, "line 3", id="deep"),
         ("parameter real P = 1;", "P", "line 2: .*'real'"),
         ("wire [N:0] r;", "r", "line 2: .*'N'"),
         ("wire W;", "W", "line 2: 'W' is declared twice"),
