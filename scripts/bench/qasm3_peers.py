@@ -20,7 +20,7 @@ NOT_IN_THE_QDK = ("fractional_powers", "sets", "pragmas", "annotations")
 # Each feature goes to a peer that has it, but for annotations, which both refuse.
 FEATURES = {
     "qdk": [name for name in PROGRAMS["FEATURES"] if name not in NOT_IN_THE_QDK],
-    "braket": "modifiers fractional_powers ranges sets constants functions for_loops jumps "
+    "braket": "fractional_powers ranges sets constants functions for_loops jumps "
     "while_loops pragmas".split(),
 }
 
@@ -35,7 +35,9 @@ def main() -> None:
     differing = 0
     for name in [options.only] if options.only else ["matrices", *FEATURES]:
         seeds = range(options.programs)
-        counts = with_matrices(seeds) if name == "matrices" else with_peer(options.python, name, seeds)
+        counts = (
+            with_matrices(seeds) if name == "matrices" else with_peer(options.python, name, seeds)
+        )
         print_row(name, counts["agree"], counts["differ"], counts["refused"])
         differing += counts["differ"] + counts["refused"]
     sys.exit(differing > 0)
@@ -78,7 +80,10 @@ def with_peer(python: str, peer: str, seeds: range) -> Counter[str]:
             verdict = "agree" if abs(np.vdot(theirs.ravel(), ours)) > 1 - 1e-9 else "differ"
         counts[verdict] += 1
         if verdict != "agree":
-            print(f"{peer}, seed {seed}: {answer if verdict == 'refused' else verdict}", file=sys.stderr)
+            print(
+                f"{peer}, seed {seed}: {answer if verdict == 'refused' else verdict}",
+                file=sys.stderr,
+            )
     return counts
 
 

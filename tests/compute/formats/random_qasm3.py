@@ -138,7 +138,9 @@ class Program:
             else:
                 count = self.chance.randint(1, room)
                 active = np.diag(np.arange(2**count) == (2**count - 1) * (kind == "ctrl"))
-                matrix = np.kron(matrix, active) + np.kron(np.eye(len(matrix)), np.eye(2**count) - active)
+                matrix = np.kron(matrix, active) + np.kron(
+                    np.eye(len(matrix)), np.eye(2**count) - active
+                )
                 text = f"{kind}({count}) @ {text}"
         return self.applied(text, matrix)
 
@@ -150,9 +152,9 @@ class Program:
 
     def fractional_powers(self):
         exponent = self.chance.choice([0.5, -0.5, 0.25, 1.5])
-        if self.peer:  # Braket takes the power of each gate in a definition, and multiplies exponents
-            text = self.chance.choice(["s", "t", "sdg", "z", "sx", "cz"])
-            return self.modified(f"pow({exponent}) @ {text}", power(matrix_of(text), exponent), (2,))
+        if self.peer:  # Braket errs on definitions, and where modifiers are combined
+            text = self.chance.choice(["s", "t", "sdg", "z", "sx", "cz", "x", "h", "swap"])
+            return self.applied(f"pow({exponent}) @ {text}", power(matrix_of(text), exponent))
         text, matrix = self.chance.choice([self.standard, self.standard, self.defined])()
         return self.modified(f"pow({exponent}) @ {text}", power(matrix, exponent), (2, 0.5))
 
@@ -164,7 +166,10 @@ class Program:
     def u(self):
         texts, (theta, phi, lam) = zip(*(self.angle() for _ in range(3)), strict=True)
         turn, first, second = np.exp(1j * np.array([theta, phi, lam]))
-        rows = [[1 + turn, -1j * second * (1 - turn)], [1j * first * (1 - turn), first * second * (1 + turn)]]
+        rows = [
+            [1 + turn, -1j * second * (1 - turn)],
+            [1j * first * (1 - turn), first * second * (1 + turn)],
+        ]
         return self.modified(f"U({', '.join(texts)})", np.array(rows) / 2)
 
     def over(self, operand, wires):
@@ -193,7 +198,11 @@ class Program:
         return f"{text} {', '.join(operands)};", [(matrix, wires[i::2]) for i in (0, 1)]
 
     def aliases(self):
-        name, cut, place = self.name(), self.chance.randint(1, DATA - 1), self.chance.randrange(DATA)
+        name, cut, place = (
+            self.name(),
+            self.chance.randint(1, DATA - 1),
+            self.chance.randrange(DATA),
+        )
         text, effects = self.over(f"{name}[{place}]", [(place + cut) % DATA])
         return f"let {name} = q[{cut}:{DATA - 1}] ++ q[0:{cut - 1}]; {text}", effects
 
@@ -265,7 +274,9 @@ class Program:
     def measured(self, statement="c = measure a;"):
         flips = [place for place in range(FLAGS) if self.chance.randrange(2)]
         if self.peer:  # both take c[0] for the highest bit, which a palindrome hides
-            flips = sorted({*flips, *(FLAGS - 1 - place for place in flips)} - {self.chance.choice([1, 3])})
+            flips = sorted(
+                {*flips, *(FLAGS - 1 - place for place in flips)} - {self.chance.choice([1, 3])}
+            )
         self.flags ^= sum(1 << place for place in flips)
         text = "".join(f"x a[{place}]; " for place in flips) + statement
         return text, [(matrix_of("x"), [DATA + place]) for place in flips]
@@ -276,7 +287,9 @@ class Program:
         if kind == 0:
             return f"c[{place}]", bool(self.flags >> place & 1)
         if kind == 1:
-            return f"c[{place}] != c[{other}]", bool((self.flags >> place ^ self.flags >> other) & 1)
+            return f"c[{place}] != c[{other}]", bool(
+                (self.flags >> place ^ self.flags >> other) & 1
+            )
         if kind < 4:
             sign, number = self.chance.choice(list(SIGNS)), self.chance.randrange(10)
             text = f"uint[{FLAGS}](c)" if kind == 2 else "c"

@@ -112,6 +112,8 @@ def test_every_gate_under_every_modifier(name):
         ("def f(int n) -> int { if (n < 2) return 1; return n * f(n - 1); } h q[f(3) - 2];", "h4"),
         ("h q[0];\nif (d)\nx q[1];\nelse\nz q[1];\nt q[2];", "h0 x1?2=1 z1?2=0 t2"),
         ("h q[0];\n/*\nx q[1];\n*/\nt q[2];\n// x q[1];", "h0 t2"),
+        ("for int i in {1, 2}\nh q[0];\nt q[0];", "h0 h0 t0"),
+        ("if (c > 1) { c[0] = measure q[0]; x q[1]; }", "measure0>0?1=1 x1?1=1"),
         ("h q[0];\n/* the end */", "h0"),
     ],
 )
@@ -204,6 +206,8 @@ def test_qiskits_u_keeps_qiskits_phase(includes):
 def test_u_has_the_specifications_phase_where_a_file_relies_on_it():
     hadamard = read("qubit q; U(pi/2, 0, pi) q; gphase(-pi/4);", head="")
     assert np.allclose(operator(hadamard), matrix_of("h"))
+    sent = read("qubit q; gphase(0); u3(1, 2, 3) q;", head="")  # as released clients write it
+    assert np.allclose(operator(sent), matrix_of("u3", (1, 2, 3)))
     circuit = read("qubit[2] q; ctrl @ U(pi, 0, pi) q[0], q[1];", warnings := [], head="")
     assert np.allclose(operator(circuit), matrix_of("cx") @ np.diag([1, 1j, 1, 1j]))
     assert "specification's phase" in warnings[0]

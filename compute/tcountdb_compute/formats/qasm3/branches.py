@@ -19,7 +19,7 @@ class Branch(NamedTuple):
 def guarded(branches: list[Branch], register: range | None) -> Iterator[Instruction]:
     """`register` is the one that the test reads, if it reads one whole and nothing else."""
     copies: list[tuple[Case, list[Instruction], set[int]]] = []
-    tested = {clbit for branch in branches for case in branch.cases for clbit in case}
+    tested = set(register or ()).union(*(case for branch in branches for case in branch.cases))
     for cases, body in branches:
         written = tested.intersection([clbit for step in body for clbit in step.clbits])
         if register and not written:

@@ -50,9 +50,9 @@ class _Frame(NamedTuple):
 
 
 class Gates:
-    """With `is_phase_strict`, U, u2 and u3 have the specification's phases, and else Qiskit's.
+    """U, u2 and u3 have Qiskit's phases, but the specification's where a modifier shows them.
 
-    It is always set where a modifier makes the difference observable.
+    With `is_phase_strict`, U always has the specification's.
     """
 
     def __init__(
@@ -150,10 +150,9 @@ class Gates:
     def _body(self, node: ast.QuantumGate, qubits: int) -> Body:
         name = node.name.name
         params = tuple([self._evaluator.real(argument) for argument in node.arguments])
-        is_strict = self._is_phase_strict or self._observers > 0
         definition = self.definitions.get(name)
         if definition is None or (self._frames and definition.order >= self._frames[-1].order):
-            return self._built_in(name, params, qubits, is_strict)
+            return self._built_in(name, params, qubits)
         for what, wanted, given in (
             ("parameters", len(definition.node.arguments), len(params)),
             ("qubits", len(definition.node.qubits), qubits),
@@ -162,7 +161,7 @@ class Gates:
                 raise InputError(f"gate '{name}' takes {wanted} {what}, not {given}")
         self._builder.limits.check_nesting(definition.nesting)
         self._builder.limits.check_gates(definition.size)
-        key = (name, params, is_strict)
+        key = (name, params, self._observers > 0)
         if key not in self._bodies:
             body = self._expand(definition, params)
             self._remembered += 1 + len(body.steps)
@@ -188,11 +187,12 @@ class Gates:
         self._frames.pop()
         return _standardised(Body(frame.steps, math.fsum(frame.phases)), len(node.qubits))
 
-    def _built_in(self, name: str, params: tuple[float, ...], qubits: int, is_strict: bool) -> Body:
+    def _built_in(self, name: str, params: tuple[float, ...], qubits: int) -> Body:
         steps = built_in(name, params, qubits)
         if steps is None:
             raise InputError(f"gate '{name}' is not defined")
         body = _as_body(steps)
+        is_strict = self._observers or (self._is_phase_strict and name == "U")
         if not is_strict or name not in ("U", "u2", "u3"):
             return body
         shift = params[0] / 2 if name == "U" else -(params[-2] + params[-1]) / 2

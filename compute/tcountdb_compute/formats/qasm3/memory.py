@@ -100,6 +100,7 @@ class Memory:
                     if not self._holds_its_value(clbit):
                         self._check_unconditional(clbit)
                     self._overwritten(clbit)
+                self._writes.update(sources)  # so that a copy of them that is left is not trusted
                 self._builder.add(renumbered(s, {}, moves) for s in self._builder.take_from(start))
                 return
         self.write(place, value)

@@ -24,6 +24,7 @@ _NAME: Final = rf"(?!(?:{'|'.join(_KEYWORDS.split())})\b)[A-Za-z_]\w*+"
 _ELEMENT: Final = rf"{_NAME}\[\d{{1,9}}]"
 _PLAIN_CALL: Final = re.compile(rf"\s*+({_NAME}) ({_ELEMENT}(?:, ?{_ELEMENT})*+);\s*", re.ASCII)
 _OPERAND: Final = re.compile(r"(\w+)\[(\d+)")
+_ENDINGS: Final = (";", ";}", "{}", "}}")  # a lone brace may close the set of a loop
 # After one of these, braces and semicolons may be mere text.
 _FREE_TEXT: Final = re.compile(r"/\*|pragma|@\w")
 
@@ -31,7 +32,7 @@ _FREE_TEXT: Final = re.compile(r"/\*|pragma|@\w")
 def parse(text: str) -> Iterator[ast.Statement]:
     """Top-level lines such as `cx q[0], q[1];` skip the parser, which takes far longer on them."""
     waiting: list[str] = []
-    depth, has_code, is_between, is_tracked = 0, False, True, True
+    depth, tail, has_code, is_between, is_tracked = 0, "", False, True, True
     for number, line in enumerate(lines := text.split("\n"), 1):
         if is_tracked and is_between and (call := _PLAIN_CALL.fullmatch(line)):
             if has_code:
@@ -42,7 +43,8 @@ def parse(text: str) -> Iterator[ast.Statement]:
         waiting.append(line)
         if code := line.partition("//")[0].strip():
             depth += code.count("{") - code.count("}")
-            has_code, is_between = True, depth == 0 and code[-1] in ";}"
+            tail = (tail + "".join(code.split()))[-2:]
+            has_code, is_between = True, depth == 0 and tail.endswith(_ENDINGS)
             is_tracked = is_tracked and not _FREE_TEXT.search(code)
     if without_comments(rest := "\n".join(waiting), 3).strip() or "/*" in rest:
         yield from _parsed(rest, len(lines) + 1 - len(waiting))
