@@ -104,7 +104,7 @@ def serve(
 
 
 class _WatchedDatabase(Database):
-    """DuckDB opens its log by name, so a write could land in a folder that has replaced ours."""
+    """Logs and large values go by name, so a write could reach a folder that has replaced ours."""
 
     def __init__(self, path: Path, folder: DataFolder) -> None:
         self._folder = folder
@@ -114,6 +114,12 @@ class _WatchedDatabase(Database):
     @contextmanager
     def writing(self, about: Subjects = None) -> Iterator[Connection]:
         with super().writing(about) as connection:
+            yield connection
+            self._folder.exit_if_lost()
+
+    @contextmanager
+    def erasing(self) -> Iterator[Connection]:
+        with super().erasing() as connection:
             yield connection
             self._folder.exit_if_lost()
 

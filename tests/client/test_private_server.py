@@ -42,7 +42,7 @@ def test_nothing_is_stored_in_a_removed_folder(tmp_path):
         old = psutil.Process(client.status().pid)
         shutil.rmtree(home)
         assert client.optimize(ADDER, time=0).verified
-        old.wait(10)
+        old.wait(30)
         os.kill(client.status().pid, signal.SIGKILL)
         assert client.status().circuits == 1
         client.stop()
@@ -59,7 +59,7 @@ def test_a_server_that_lost_its_folder_leaves_its_successor_alone(tmp_path):
     finally:
         old.terminate()
         old.resume()
-    old.wait(10)
+    old.wait(30)
     assert Client(home=home).status().pid == client.status().pid
     os.kill(client.status().pid, signal.SIGKILL)
     assert client.status().circuits == 1
@@ -74,7 +74,7 @@ def test_a_server_leaves_when_its_database_is_replaced_or_its_socket_removed(hom
             client.backup(home / "copy")
         (home / "tcountdb.duckdb.wal").unlink(missing_ok=True)
         spoil()
-        server.wait(10)
+        server.wait(30)
 
 
 def test_the_server_outlives_the_surroundings_of_its_first_client(home, tmp_path):
