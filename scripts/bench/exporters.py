@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 CONTROLS = (2, 3, 4, 5, 7)
-WIDE_CONTROLS = (12, 24, 40)  # too many for a matrix
+WIDE_CONTROLS = (12, 32)  # too many for a matrix
 FOURIER = 5
 ANGLES = (0.3, 1.1, -0.7, 2.3)
 

@@ -5,6 +5,7 @@ registers. Lines keep their numbers, and each new name is the old one in a wrapp
 """
 
 import re
+from hashlib import sha256
 from typing import Final, NamedTuple
 
 from tcountdb_compute.errors import InputError
@@ -44,9 +45,7 @@ class Respelling:
     def __init__(self, text: str) -> None:
         text = _without_includes(text)
         declared = set(_DECLARATION.findall(text))
-        self._mark = "x_"
-        while self._mark in text:
-            self._mark = self._mark * 2 + "_"
+        self._mark = f"x{sha256(text.encode()).hexdigest()[:12]}_"  # so it is not in the text
         self.spare_qubit, self.selector = self._wrapped("qubit"), self._wrapped("bit")
         self.bit_tests: list[BitTest] = []
         self.gates = {

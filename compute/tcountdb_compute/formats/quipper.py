@@ -70,7 +70,7 @@ class _Run:
         self._subroutines = subroutines
         self._limits = limits
         self._releases = 0  # of qubits in an unknown state
-        self._span = 0  # operands beyond a gate's worth
+        self._span = 0  # what wide gates and long lists of controls cost, in gates
 
     def routine(
         self,
@@ -115,6 +115,8 @@ class _Run:
             if both := own.keys() & (*statement.wires, *statement.outputs):
                 raise InputError(f"wire {min(both)} is both a control and a target")
             controls += tuple([(_live(wire, frame), value) for wire, value in own.items()])
+        self._span += len(controls) // WIRES_PER_GATE
+        self._limits.check_gates(len(self.gates) + self._span)
         if statement.kind == "Subroutine":
             self._call(statement, frame, controls, is_inverse)
         else:
@@ -143,7 +145,7 @@ class _Run:
                 self.gates.append(gate._replace(condition=condition) if condition else gate)
             elif condition is None:  # a phase under a classical condition cannot be observed
                 self.phases.append(gate.params[0])
-            self._span += (len(gate.qubits) + len(controls) - len(qubits)) // WIRES_PER_GATE
+            self._span += max(len(gate.qubits), len(controls)) // WIRES_PER_GATE
             self._limits.check_gates(len(self.gates) + self._span)
         self.gates += nots
 
