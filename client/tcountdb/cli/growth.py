@@ -39,7 +39,7 @@ def records(
             each.name or each.hash[:12],
             display.costs(each, cost, each.cost_before)[0][1],
             each.lower_bound * (1 if cost == "t" else 2),
-            "optimal" if each.optimal else "verified",
+            display.status(each),
         )
         for each in grown
     ]

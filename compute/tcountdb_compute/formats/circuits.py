@@ -13,6 +13,7 @@ from tcountdb_compute.formats.plain_qasm2 import read_plain_qasm2
 from tcountdb_compute.formats.qasm_limits import check_qasm
 from tcountdb_compute.formats.qasm_writer import write_qasm
 from tcountdb_compute.formats.qc import read_qc, write_qc
+from tcountdb_compute.formats.quipper import is_quipper, read_quipper
 from tcountdb_compute.formats.real import is_real, read_real
 from tcountdb_compute.formats.text import decode, line_of
 from tcountdb_compute.limits import Limits
@@ -57,13 +58,16 @@ def _parse(text: str, limits: Limits) -> CircuitFile:
     is_short = len(text) <= limits.gates or text.count(";") <= limits.gates + limits.qubits + 2
     if is_short and (plain := read_plain_qasm2(text, limits)):
         return CircuitFile(plain, "qasm2", CircuitFormat.QASM2, [])
-    file_format = _recognise(text)
     warnings: list[str] = []
+    if is_quipper(text):
+        circuit = read_quipper(text, limits, warnings)
+        return CircuitFile(circuit, "quipper", CircuitFormat.QASM2, warnings)
+    file_format = _recognise(text)
     if file_format is CircuitFormat.QC:
         read, read_as = (read_real, "real") if is_real(text) else (read_qc, "qc")
         return CircuitFile(read(text, limits, warnings), read_as, file_format, warnings)
     check_qasm(text, 2 if file_format is CircuitFormat.QASM2 else 3, limits)
-    # The OpenQASM readers load Qiskit, which takes longer than most requests.
+    # Loading either parser takes longer than most requests.
     if file_format is CircuitFormat.QASM2:
         from tcountdb_compute.formats.qasm2 import read_qasm2
 
@@ -71,7 +75,7 @@ def _parse(text: str, limits: Limits) -> CircuitFile:
     else:
         from tcountdb_compute.formats.qasm3 import read_qasm3
 
-        circuit = read_qasm3(text, limits)
+        circuit = read_qasm3(text, limits, warnings)
     return CircuitFile(circuit, file_format.value, file_format, warnings)
 
 
@@ -122,5 +126,5 @@ def _recognise(text: str) -> CircuitFormat:
     if _QASM2_WORD.search(text):
         return CircuitFormat.QASM2
     raise InputError(
-        f"line {line_of(text, start)}: this is not OpenQASM 2 or 3, .qc, .real or .tfc"
+        f"line {line_of(text, start)}: this is not OpenQASM 2 or 3, .qc, .real, .tfc or Quipper"
     )

@@ -201,14 +201,16 @@ def write(source: Source, checked: Checked, wanted: CircuitFormat | None) -> Wri
         gates = restored(gates, wires, program.qubits)
         phase = program.global_phase + checked.claim.global_phase
         circuit = as_circuit(replace(program, gates=gates, global_phase=phase), circuit)
-    file_format = wanted or source.format
-    try:
-        text, phase = write_circuit(circuit, file_format)
-    except InputError:
-        if wanted:
-            raise
-        file_format = CircuitFormat.QASM2
-        text, phase = write_circuit(circuit, file_format)
+    formats = [wanted] if wanted else [source.format, CircuitFormat.QASM2, CircuitFormat.QASM3]
+    refusals: list[InputError] = []
+    for file_format in dict.fromkeys(formats):
+        try:
+            text, phase = write_circuit(circuit, file_format)
+            break
+        except InputError as error:
+            refusals.append(error)
+    else:
+        raise refusals[0]
     kept_pairs = sum(len(i.qubits) == 2 and i.name != "barrier" for i in program.kept)
     pairs = two_qubit_count(program.gates if gates is None else gates) + kept_pairs
     return Written(text, file_format, phase, pairs)
