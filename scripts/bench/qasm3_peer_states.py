@@ -11,7 +11,6 @@ QUBITS = 8
 # Braket has no stdgates.inc, and other names for some of its gates.
 BRAKET_NAMES = {"sdg": "si", "tdg": "ti", "sx": "v", "p": "phaseshift", "cp": "cphaseshift"}
 BRAKET_NAMES |= {"cx": "cnot", "ccx": "ccnot"}
-BRAKET_NAMES |= {f"c{name}": f"ctrl @ {name}" for name in ("rx", "ry", "rz", "h")}
 
 
 def qdk_state(text: str) -> list[complex]:

@@ -17,6 +17,7 @@ from scipy.linalg import schur
 DATA, FLAGS = 5, 3
 QISKIT = get_standard_gate_name_mapping()
 GATES = "x y z h s sdg t tdg sx p rx ry rz cx cy cz swap cp crx cry crz ch ccx cswap".split()
+NOT_IN_BRAKET = ("crx", "cry", "crz", "ch")
 SIGNS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 FEATURES = (
     "parameters modifiers fractional_powers phases u ranges negative_ranges sets aliases "
@@ -99,7 +100,8 @@ class Program:
         return self.turn(name, self.chance.randrange(DATA), (text, number))
 
     def standard(self, most=3):
-        name = self.chance.choice([g for g in GATES if QISKIT[g].num_qubits <= most])
+        names = GATES if self.peer != "braket" else [g for g in GATES if g not in NOT_IN_BRAKET]
+        name = self.chance.choice([g for g in names if QISKIT[g].num_qubits <= most])
         angles = [self.angle() for _ in QISKIT[name].params]
         text = name + "".join(f"({text})" for text, _ in angles)
         return text, matrix_of(name, [number for _, number in angles])
@@ -153,7 +155,7 @@ class Program:
     def fractional_powers(self):
         exponent = self.chance.choice([0.5, -0.5, 0.25, 1.5])
         if self.peer:  # Braket errs on definitions, and where modifiers are combined
-            text = self.chance.choice(["s", "t", "sdg", "z", "sx", "cz", "x", "h", "swap"])
+            text = self.chance.choice(["s", "t", "sdg", "z", "sx", "cz", "x", "h"])
             return self.applied(f"pow({exponent}) @ {text}", power(matrix_of(text), exponent))
         text, matrix = self.chance.choice([self.standard, self.standard, self.defined])()
         return self.modified(f"pow({exponent}) @ {text}", power(matrix, exponent), (2, 0.5))
