@@ -4,7 +4,9 @@ import sys
 from importlib.util import find_spec
 from typing import Final
 
-SETTINGS: Final[dict[str, str | bool | int | float | list[str]]] = {
+Settings = dict[str, str | bool | int | float | list[str]]
+
+SETTINGS: Final[Settings] = {
     "autoinstall_known_extensions": False,
     # Left alone, DuckDB would cache every block of a large table that it has touched.
     "memory_limit": "512MB",

@@ -8,7 +8,7 @@ from typing import Final
 
 import duckdb
 
-from tcountdb_storage.driver import SETTINGS, literal
+from tcountdb_storage.driver import SETTINGS, Settings, literal
 from tcountdb_storage.files import Files
 from tcountdb_storage.large_values import COLUMNS
 
@@ -21,8 +21,8 @@ _ROWS_PER_INSERT: Final = 256
 
 def pack(copy: Path, files: Files) -> None:
     """Add to a copy of the database the files that it names, but for any that are missing."""
-    settings = SETTINGS | {"memory_limit": "192MB", "threads": 1, "temp_directory": f"{copy}.tmp"}
-    with duckdb.connect(config=settings) as driver:
+    own: Settings = {"memory_limit": "192MB", "threads": 1, "temp_directory": f"{copy}.tmp"}
+    with duckdb.connect(config=SETTINGS | own) as driver:
         options = f"TYPE duckdb, ROW_GROUP_SIZE {_ROWS_PER_GROUP}"
         driver.execute(f"ATTACH {literal(copy)} AS backup ({options}); USE backup")
         named = " UNION ".join(f"SELECT digest FROM {table}" for table in COLUMNS)
