@@ -1,0 +1,1 @@
+"""The passes of `optimize`, and their order."""
