@@ -62,6 +62,7 @@ class Client:
         name: str | None = None,
         angle_tolerance: float | None = None,
         no_store: bool = False,
+        verbose: bool = False,
         timeout: float | None = None,
         on_progress: OnProgress | None = None,
     ) -> results.CircuitResult:
@@ -70,7 +71,7 @@ class Client:
         `time` is the most seconds to search, by default 10. Under a `timeout` the search stops
         early enough to answer. An exception from `on_progress` cancels the call. Angles within
         `angle_tolerance` of a multiple of pi/4 are rounded to it. With `no_store` the server keeps
-        neither the file nor the circuit.
+        neither the file nor the circuit. With `verbose` the result has its `passes`.
         """
         request = pb.OptimizeRequest(
             circuit=messages.file_message(circuit, name),
@@ -78,6 +79,7 @@ class Client:
             output_format=messages.choice(format, messages.FORMATS, "format"),
             angle_tolerance=angle_tolerance or 0.0,
             no_store=no_store,
+            verbose=verbose,
         )
         if ancillas == "unlimited":
             request.unlimited_ancillas = True

@@ -116,6 +116,13 @@ def circuit_from(message: pb.CircuitResult) -> results.CircuitResult:
         format=FORMAT_NAMES[message.format],
         circuit=message.circuit,
         input_rotations=message.input_rotations,
+        input_two_qubit_gates=message.input_two_qubit_gates,
+        gates=message.gates,
+        t_depth=message.t_depth,
+        passes=tuple(
+            results.PassReport(each.name, each.seconds, each.cost, each.two_qubit_gates, each.gates)
+            for each in message.passes
+        ),
         input_format=message.input_format,
     )
 
@@ -131,10 +138,13 @@ def synth_options(
 
 def synth_from(message: pb.SynthResult) -> results.SynthResult:
     """Fills the result as unpickling would: a frozen class's own constructor slows a batch."""
-    result = object.__new__(results.SynthResult)
+    result, was_circuit = object.__new__(results.SynthResult), message.HasField("input_t_count")
     vars(result).update(
         counts_from(message.counts),
-        input_t_count=message.input_t_count if message.HasField("input_t_count") else None,
+        input_t_count=message.input_t_count if was_circuit else None,
+        input_two_qubit_gates=message.input_two_qubit_gates if was_circuit else None,
+        gates=message.gates,
+        t_depth=message.t_depth,
         qubits=message.qubits,
         ancillas=0,
         two_qubit_gates=message.two_qubit_gates,

@@ -18,6 +18,8 @@ def oracle_from(message: pb.OracleResult) -> results.OracleResult:
         ancillas=message.ancillas,
         two_qubit_gates=message.two_qubit_gates,
         clean=message.clean,
+        gates=message.gates,
+        t_depth=message.t_depth,
         input_format=message.input_format,
     )
 

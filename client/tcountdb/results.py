@@ -47,6 +47,17 @@ class Counts:
 
 
 @dataclass(frozen=True)
+class PassReport:
+    """A pass with its check, and the counts after it. `cost` is a T-count or a factory cost."""
+
+    name: str
+    seconds: float
+    cost: int
+    two_qubit_gates: int
+    gates: int
+
+
+@dataclass(frozen=True)
 class CircuitResult(Counts):
     """The input equals exp(i * global_phase) times `circuit`. `qubits` includes the ancillas."""
 
@@ -61,6 +72,10 @@ class CircuitResult(Counts):
     circuit: str
     input_rotations: int = 0
     input_format: str = ""
+    input_two_qubit_gates: int = 0
+    gates: int = 0
+    t_depth: int = 0
+    passes: tuple[PassReport, ...] = ()
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set, so that it equals the input."""
@@ -87,6 +102,9 @@ class SynthResult(Counts):
     circuit: str
     prefix: str | None
     input_format: str = ""
+    input_two_qubit_gates: int | None = None
+    gates: int = 0
+    t_depth: int = 0
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set. It holds neither a root nor its `prefix`."""
@@ -314,6 +332,8 @@ class OracleResult(Counts):
     two_qubit_gates: int
     clean: bool
     input_format: str = ""
+    gates: int = 0
+    t_depth: int = 0
 
     def to_qiskit(self) -> "QuantumCircuit":
         from tcountdb.qiskit_circuits import from_qasm

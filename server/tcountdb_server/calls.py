@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import Final, TypeVar
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.limits import Limits
+from tcountdb_compute.pipeline.job import Scope
 from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.waring.policy import Policy
+from tcountdb_server.local_workers import LocalWorkers
 from tcountdb_server.search_queue import SearchQueue
 from tcountdb_server.settings import Role
 from tcountdb_server.table_index import TableIndex
@@ -58,7 +59,7 @@ class Backend:
     """`workers` take short tasks. `allowed` has the addresses that any writer may name, by kind."""
 
     database: Database
-    workers: Workers
+    workers: LocalWorkers
     searches: SearchQueue
     limits: Limits
     table: TableIndex
@@ -137,9 +138,13 @@ class Call:
         self.is_typical &= self.role is not Role.READ
         return self.role is not Role.READ
 
+    def end_of_search(self) -> float:
+        """The time of day that leaves enough to rebuild, check and answer."""
+        now = time.time()
+        return now + 0.75 * (self.deadline - now) - 0.4
+
     def search_seconds(self, wanted: float) -> float:
-        """As much of the wanted time as leaves enough to rebuild, check and answer."""
-        seconds = max(0.0, min(wanted, 0.75 * (self.deadline - time.time()) - 0.4))
+        seconds = max(0.0, min(wanted, self.end_of_search() - time.time()))
         self.is_typical &= seconds == wanted
         return seconds
 
@@ -167,13 +172,6 @@ class Call:
         self.require_client()
         if self.stopping.is_set():
             raise StoppingError("the server is stopping")
-
-
-class Scope(StrEnum):
-    """What a lower bound speaks of: all circuits, or the decompositions of one tensor."""
-
-    OPERATOR = "operator"
-    TENSOR = "tensor"
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,8 @@ class Handlers(TCountDBServicer):
         def run(call: Call) -> pb.CircuitResult:
             options = messages.options_from(request.search, self._backend.limits)
             result = optimize(self._backend, call, messages.request_from(request), options)
-            return messages.circuit_message(result)
+            call.is_typical &= not request.verbose  # its times are of this call alone
+            return messages.circuit_message(result, request.verbose)
 
         return self._recall(context, request, run, pb.OptimizeResponse, request.circuit.name)
 

@@ -4,21 +4,46 @@ A thread of the server talks to each directly. Beside the standard process pool 
 hand-overs a task, and a process that dies takes only its own task with it.
 """
 
+import itertools
 import pickle
 import queue
 import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any, ParamSpec, TypeVar
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
+from tcountdb_server.tasks import held
 from tcountdb_server.workers import WorkerError, Workers
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+Object = TypeVar("Object")
+
+_DIED = "a worker process died, perhaps for lack of memory"
+
+
+class Held(Generic[Object]):
+    """An object in one worker, which serves other tasks between the calls of its methods."""
+
+    def __init__(self, run: Callable[..., Any], key: int) -> None:
+        self._run, self._key = run, key
+
+    def call(
+        self,
+        method: Callable[Concatenate[Object, Arguments], Result],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        try:
+            result: Result = self._run(held.call, self._key, partial(method, **kwargs), *args)
+        except held.LostError:
+            raise WorkerError(_DIED) from None
+        return result
 
 
 class LocalWorkers(Workers):
@@ -27,9 +52,8 @@ class LocalWorkers(Workers):
     def __init__(self, count: int, in_background: bool = False) -> None:
         super().__init__(ThreadPoolExecutor(count), count)
         self._all = [_Worker(in_background) for _ in range(count)]
-        self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
-        for worker in reversed(self._all):
-            self._idle.put(worker)
+        self._turns = _Turns(self._all)
+        self._keys = itertools.count()
 
     @property
     def restarts(self) -> int:
@@ -48,21 +72,69 @@ class LocalWorkers(Workers):
     def run(
         self, task: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        worker = self._idle.get()
-        try:
-            has_failed, outcome = worker.ask((task, args, kwargs))
-        finally:
-            self._idle.put(worker)
-        if has_failed:
-            raise outcome
-        result: Result = outcome
+        with self._turns.taking(None) as worker:
+            result: Result = worker.ask(task, args, kwargs)
         return result
+
+    @contextmanager
+    def holding(
+        self,
+        factory: Callable[Arguments, Object],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Iterator[Held[Object]]:
+        key = next(self._keys)
+        with self._turns.taking(None) as worker:
+            worker.ask(held.create, (key, partial(factory, **kwargs), *args), {})
+
+        def run(task: Callable[..., object], *arguments: object) -> Any:
+            with self._turns.taking(worker):
+                return worker.ask(task, arguments, {})
+
+        try:
+            yield Held(run, key)
+        finally:
+            with suppress(RuntimeError):  # the workers have been stopped
+                self._executor.submit(run, held.drop, key)
 
     def close(self) -> None:
         """Kill the workers, which hold nothing that is not stored."""
         for worker in self._all:
             worker.retire()
         self._executor.shutdown(cancel_futures=True)
+
+
+class _Turns:
+    """Hands out idle workers, first come first served, to those who want any or a certain one."""
+
+    def __init__(self, workers: "list[_Worker]") -> None:
+        self._lock = threading.Lock()
+        self._idle = workers[::-1]  # the one that was used last comes first
+        self._waiting: list[tuple[_Worker | None, queue.SimpleQueue[_Worker]]] = []
+
+    @contextmanager
+    def taking(self, wanted: "_Worker | None") -> "Iterator[_Worker]":
+        handed: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+        with self._lock:
+            if fitting := [worker for worker in self._idle if wanted in (None, worker)]:
+                self._idle.remove(fitting[-1])
+                handed.put(fitting[-1])
+            else:
+                self._waiting.append((wanted, handed))
+        worker = handed.get()
+        try:
+            yield worker
+        finally:
+            self._hand_on(worker)
+
+    def _hand_on(self, worker: "_Worker") -> None:
+        with self._lock:
+            for place, (wanted, handed) in enumerate(self._waiting):
+                if wanted in (None, worker):
+                    del self._waiting[place]
+                    handed.put(worker)
+                    return
+            self._idle.append(worker)
 
 
 class _Worker:
@@ -73,17 +145,20 @@ class _Worker:
         self._running: tuple[subprocess.Popen[bytes], socket.socket] | None = None
         self._is_retired = False
 
-    def ask(self, task: object) -> tuple[bool, Any]:
-        request, channel = pickle.dumps(task, pickle.HIGHEST_PROTOCOL), self.channel()
+    def ask(self, task: object, args: object, kwargs: object) -> Any:
+        request = pickle.dumps((task, args, kwargs), pickle.HIGHEST_PROTOCOL)
+        channel = self.channel()
         try:
             channel.sendall(request)
             with channel.makefile("rb") as answers:
-                answer: tuple[bool, Any] = pickle.load(answers)
+                has_failed, outcome = pickle.load(answers)
         except (EOFError, OSError, pickle.UnpicklingError, MemoryError):
             with self._lock:
                 self._kill()
-            raise WorkerError("a worker process died, perhaps for lack of memory") from None
-        return answer
+            raise WorkerError(_DIED) from None
+        if has_failed:
+            raise outcome
+        return outcome
 
     def channel(self) -> socket.socket:
         with self._lock:

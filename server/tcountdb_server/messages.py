@@ -12,10 +12,11 @@ from tcountdb_compute.formats.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
 from tcountdb_compute.learned import has_jax
 from tcountdb_compute.limits import Limits
+from tcountdb_compute.pipeline.job import Scope
 from tcountdb_compute.strategy.engine import METHODS, Method
 from tcountdb_compute.waring.policy import Policy, read_policy
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_server.calls import Counts, MissingExtraError, Options, Scope
+from tcountdb_server.calls import Counts, MissingExtraError, Options
 from tcountdb_server.use_cases.decompose import Decomposed
 from tcountdb_server.use_cases.optimize import Optimized, Request
 from tcountdb_storage.decompositions import RANK, SAT
@@ -114,20 +115,35 @@ def counts_message(counts: Counts) -> pb.Counts:
     )
 
 
-def circuit_message(result: Optimized) -> pb.CircuitResult:
+def circuit_message(result: Optimized, with_passes: bool) -> pb.CircuitResult:
+    before = result.facts.reading.counted(result.facts.census)
+    model, reports = result.counts.model, result.reports if with_passes else []
     return pb.CircuitResult(
         counts=counts_message(result.counts),
-        circuit=result.written.text,
+        circuit=result.written.text.decode(),
         format=FORMATS[result.written.format],
-        input_t_count=CostModel.T.of_counts(result.input_census),
-        input_factory_cost=CostModel.TOFFOLI.of_counts(result.input_census),
+        input_t_count=CostModel.T.of_counts(before),
+        input_factory_cost=CostModel.TOFFOLI.of_counts(before),
         qubits=result.qubits,
         ancillas=result.ancillas,
         two_qubit_gates=result.written.two_qubit_gates,
         global_phase=result.written.global_phase,
-        warnings=result.source.warnings,
-        input_rotations=result.source.reading.rotations,
-        input_format=result.source.read_as,
+        warnings=result.facts.warnings,
+        input_rotations=result.facts.reading.rotations,
+        input_format=result.facts.read_as,
+        input_two_qubit_gates=result.facts.two_qubit_gates,
+        gates=result.written.gates,
+        t_depth=result.written.t_depth,
+        passes=[
+            pb.PassReport(
+                name=each.name,
+                seconds=each.seconds,
+                cost=model.of_counts(each.census),
+                two_qubit_gates=each.two_qubit_gates,
+                gates=each.gates,
+            )
+            for each in reports
+        ],
     )
 
 

@@ -27,6 +27,8 @@ def answer_map(backend: Backend, request: pb.MapRequest, call: Call) -> pb.Oracl
     return pb.OracleResult(
         counts=counted,
         circuit=oracle.text,
+        gates=oracle.measures[1],
+        t_depth=oracle.measures[2],
         format=messages.FORMATS[options.format],
         input_names=source.input_names,
         output_names=source.output_names,

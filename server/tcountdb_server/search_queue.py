@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Hashable
 
-from tcountdb_server.workers import Workers
+from tcountdb_server.local_workers import LocalWorkers
 
 
 class BusyError(Exception):
@@ -12,7 +12,7 @@ class BusyError(Exception):
 
 
 class SearchQueue:
-    def __init__(self, workers: Workers, capacity: int) -> None:
+    def __init__(self, workers: LocalWorkers, capacity: int) -> None:
         self.workers = workers
         self._capacity = capacity
         self._lock = threading.Lock()
@@ -23,7 +23,7 @@ class SearchQueue:
     def __len__(self) -> int:
         return len(self._entered)
 
-    def enter(self, call: Hashable) -> Workers:
+    def enter(self, call: Hashable) -> LocalWorkers:
         """A call keeps its place until it leaves, so that it is never refused halfway."""
         with self._lock:
             if call not in self._entered:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from tcountdb_compute.circuit.gates import two_qubit_count
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.circuits import CircuitFile, CircuitFormat
 from tcountdb_compute.formats.matrices import (
@@ -67,11 +68,12 @@ def answer(
     into.format = messages.FORMATS[found.format]
     into.input_format = unitary.read_as
     into.qubits = unitary.problem.qubits
-    into.two_qubit_gates = found.two_qubit_gates
+    into.two_qubit_gates, into.gates, into.t_depth = found.measures
     into.global_phase = found.global_phase
     into.argument = _ARGUMENTS[found.argument]
     if unitary.input_t_count is not None:
         into.input_t_count = unitary.input_t_count
+        into.input_two_qubit_gates = two_qubit_count(unitary.problem.gates)
 
 
 def answer_all(

@@ -109,7 +109,8 @@ def circuit_summary(result: CircuitResult, cost: str) -> str:
             *([("rotations", rotations)] if result.input_rotations else []),
             bound,
             ("qubits", f"{result.qubits}{ancillas}"),
-            ("two-qubit gates", result.two_qubit_gates),
+            ("two-qubit gates", f"{result.input_two_qubit_gates} -> {result.two_qubit_gates}"),
+            ("gates", f"{result.gates}, at T-depth {result.t_depth}"),
             ("global phase", f"{result.global_phase:.12g}"),
             verdict,
         ]
@@ -123,6 +124,7 @@ def synth_summary(result: SynthResult) -> str:
         *costs(result, "t", result.input_t_count),
         (bound[0], f"{bound[1]}, by the {result.argument}"),
         ("two-qubit gates", result.two_qubit_gates),
+        ("gates", f"{result.gates}, at T-depth {result.t_depth}"),
         ("global phase", f"{result.global_phase:.12g}"),
         verdict,
     ]

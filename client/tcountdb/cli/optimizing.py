@@ -39,6 +39,9 @@ def optimize(
     ] = None,
     angle_tolerance: options.AngleTolerance = None,
     no_store: options.NoStore = False,
+    verbose: Annotated[
+        bool, Option("-v", "--verbose", help="Print each pass's time and gain on standard error.")
+    ] = False,
     server: options.Server = None,
     as_json: options.Json = False,
 ) -> None:
@@ -50,7 +53,7 @@ def optimize(
 
     def run(circuit: str, wanted: Format | None) -> CircuitResult:
         with display.progress_line(cost) as on_progress:
-            return client.optimize(
+            result = client.optimize(
                 files.input_of(circuit),
                 cost=cost,
                 ancillas=int(ancillas) if ancillas.isdecimal() else "unlimited",
@@ -62,8 +65,12 @@ def optimize(
                 format=wanted or cast(Format | None, output_format),
                 angle_tolerance=angle_tolerance,
                 no_store=no_store,
+                verbose=verbose,
                 on_progress=on_progress,
             )
+        if verbose:
+            print(tables.pass_table(result.passes, cost), end="\n\n", file=sys.stderr)
+        return result
 
     with Client(server) as client:
         if len(circuits) > 1 or (output and (output.endswith("/") or Path(output).is_dir())):

@@ -54,6 +54,7 @@ def map_(
         bound,
         ("qubits", f"{result.qubits} ({inputs} in, {outputs} out, {ancillas})"),
         ("two-qubit gates", result.two_qubit_gates),
+        ("gates", f"{result.gates}, at T-depth {result.t_depth}"),
         verdict,
     ]
     display.deliver(result, display.fields(rows), result.circuit, output, as_json)

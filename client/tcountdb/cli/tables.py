@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Final
 
-from tcountdb.cli.display import costs
-from tcountdb.results import Best, Outcome, Record
+from tcountdb.cli.display import costs, measure
+from tcountdb.results import Best, Outcome, PassReport, Record
 
 _CSV_FIELDS: Final = """name kind t_count toffoli_count cs_count factory_cost lower_bound optimal
 verified qubits ancillas method found hash credit argument reported reported_source reported_note
@@ -59,6 +59,16 @@ def history_table(best: Best, cost: str) -> str:
     if best.aliases:
         parts.append(f"also named {', '.join(best.aliases)}")
     return "\n\n".join(parts)
+
+
+def pass_table(passes: Sequence[PassReport], cost: str) -> str:
+    counts = [(each.cost, each.two_qubit_gates, each.gates) for each in passes]
+    rows: list[list[str]] = [["pass", "seconds", measure(cost), "two-qubit gates", "gates"]]
+    for each, before, after in zip(passes, counts[:1] + counts, counts, strict=False):
+        pairs = zip(before, after, strict=True)
+        cells = [f"{new} ({new - old:+})" if new != old else str(new) for old, new in pairs]
+        rows.append([each.name, f"{each.seconds:.3f}", *cells])
+    return aligned(rows)
 
 
 def outcome_line(outcome: Outcome) -> str:

@@ -23,7 +23,6 @@ from tcountdb_compute.circuit.gates import (
     MEASURE_X,
     NONE,
     Gate,
-    H,
 )
 
 MOST_WIRES: Final = 0x7FFFF
@@ -119,7 +118,6 @@ class FlatCircuit:
         )
         pairs = counts[CX] + counts[CZ] + counts[CX | IF_ONE] + counts[CZ | IF_ONE]
         self.two_qubit_gates: int = pairs + 2 * controlled + 6 * counts[CCZ]
-        self.hadamards: int = counts[H]
         self.measurements: int = counts[MEASURE_X]
 
     def __len__(self) -> int:
@@ -131,6 +129,12 @@ class FlatCircuit:
 
     def with_gates(self, gates: vec[i64]) -> "FlatCircuit":
         return FlatCircuit(gates, self.qubits, self.kept)
+
+    def reversed(self) -> "FlatCircuit":
+        gates, last = self.gates[:], len(self.gates) - 1
+        for position in range(len(gates)):
+            gates[position] = self.gates[last - position]
+        return self.with_gates(gates)
 
     def wires_of(self, word: i64) -> tuple[int, ...]:
         """Slow, and so for the rare kinds."""

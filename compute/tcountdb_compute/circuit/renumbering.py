@@ -2,38 +2,53 @@
 
 from typing import Final
 
-from tcountdb_compute.circuit.gates import KEPT, NONE, Gate, wire_count
-from tcountdb_compute.circuit.program import Program
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from tcountdb_compute.circuit.flat import FlatCircuit, arity, filled, first_of, kind_of
+from tcountdb_compute.circuit.gates import KEPT
 
 # A bound for two qubits does not hold with a third to borrow, so a third is not dropped.
 _LEAST_KEPT: Final = 3
 
 
-def renumbered(program: Program) -> tuple[list[int], list[tuple[int, ...]], list[Gate]]:
-    """The old number of each wire, the wires of the kept instructions, and the gates."""
-    labels = [NONE] * program.qubits
-    wires: list[int] = []
-    for kind, a, b, c in program.gates:
-        for wire in program.kept[a].qubits if kind == KEPT else (a, b, c):
-            if wire != NONE and labels[wire] == NONE:
-                labels[wire] = len(wires)
-                wires.append(wire)
-    idle = [wire for wire, label in enumerate(labels) if label == NONE]
-    wires += idle[: max(0, _LEAST_KEPT - len(wires))]
-    kept = [tuple([labels[wire] for wire in instruction.qubits]) for instruction in program.kept]
-    return wires, kept, _relabelled(program.gates, labels)
+def renumbered(circuit: FlatCircuit) -> tuple[FlatCircuit, list[int]]:
+    """With the old number of each wire."""
+    labels, wires = filled(circuit.qubits, -1), vec[i64]()
+    for word in circuit.gates:
+        if kind_of(word) == KEPT:
+            for wire in circuit.wires_of(word):
+                wires = _note(wires, labels, wire)
+        else:
+            for operand in range(arity(kind_of(word))):
+                wires = _note(wires, labels, first_of(word >> (19 * operand)))
+    for idle in range(len(labels)):
+        if len(wires) < _LEAST_KEPT:
+            wires = _note(wires, labels, idle)
+    return _relabelled(circuit, labels, len(wires)), list(wires)
 
 
-def restored(gates: list[Gate], wires: list[int], qubits: int) -> list[Gate]:
+def restored(circuit: FlatCircuit, wires: list[int], qubits: int) -> FlatCircuit:
     """Back on the old wires, of which there are `qubits`. Ancillas come after them all."""
-    ancillas = wire_count(gates) - len(wires)
-    return _relabelled(gates, wires + list(range(qubits, qubits + ancillas)))
+    ancillas = list(range(qubits, qubits + circuit.wires - circuit.qubits))
+    return _relabelled(circuit, vec[i64](wires + ancillas), qubits)
 
 
-def _relabelled(gates: list[Gate], labels: list[int]) -> list[Gate]:
-    return [
-        (kind, a, b, c)
-        if kind == KEPT
-        else (kind, labels[a], NONE if b == NONE else labels[b], NONE if c == NONE else labels[c])
-        for kind, a, b, c in gates
-    ]
+def _note(wires: vec[i64], labels: vec[i64], wire: i64) -> vec[i64]:
+    if labels[wire] >= 0:
+        return wires
+    labels[wire] = len(wires)
+    return append(wires, wire)
+
+
+def _relabelled(circuit: FlatCircuit, labels: vec[i64], qubits: int) -> FlatCircuit:
+    gates = circuit.gates[:]
+    for position in range(len(gates)):
+        word = gates[position]
+        if kind_of(word) != KEPT:
+            new = kind_of(word)
+            for operand in range(arity(kind_of(word))):
+                new |= labels[first_of(word >> (19 * operand))] << (6 + 19 * operand)
+            gates[position] = new
+    kept: list[tuple[int, ...]] = [tuple([labels[wire] for wire in each]) for each in circuit.kept]
+    return FlatCircuit(gates, qubits, kept)

@@ -58,7 +58,13 @@ _DEFINITIONS: Final = {
 
 def write_qasm(circuit: Circuit, version: int) -> str:
     """The text of the circuit, without its global phase."""
-    return _Writer(circuit, version).text()
+    declarations, statements, _ = write_qasm_lines(circuit, version)
+    return "\n".join([*declarations, *statements, ""])
+
+
+def write_qasm_lines(circuit: Circuit, version: int) -> tuple[list[str], list[str], list[str]]:
+    """The declarations, a statement for each instruction, and the name of each qubit."""
+    return _Writer(circuit, version).lines()
 
 
 class _Writer:
@@ -81,7 +87,7 @@ class _Writer:
             self._whole_registers[tuple(range(start, start + size))] = name
             start += size
 
-    def text(self) -> str:
+    def lines(self) -> tuple[list[str], list[str], list[str]]:
         if self._version == 2:
             lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', *self._definitions]
             lines += [f"qreg {name}[{size}];" for name, size in self._quantum]
@@ -90,12 +96,13 @@ class _Writer:
             lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *self._definitions]
             lines += [f"qubit[{size}] {name};" for name, size in self._quantum]
             lines += [f"bit[{size}] {name};" for name, size in self._classical]
+        statements: list[str] = []
         for instruction in self._circuit.instructions:
             statement = self._statement(instruction, self._qubits)
             if instruction.condition:
                 statement = self._guarded(statement, instruction.condition)
-            lines.append(statement)
-        return "\n".join([*lines, ""])
+            statements.append(statement)
+        return lines, statements, self._qubits
 
     def _declare(self, instruction: Instruction) -> None:
         name, size = key = instruction.name, len(instruction.qubits)

@@ -2,7 +2,6 @@
 
 from tcountdb_compute.circuit.gates import (
     KEPT,
-    MEASURE_X,
     Gate,
     active_wires,
     as_t_gates,
@@ -15,7 +14,6 @@ from tcountdb_compute.phase.blocks import MAX_VARIABLES, Block, consecutive_bloc
 from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.pieces import cut_pieces
-from tcountdb_compute.verify.proof import CircuitProof
 from tcountdb_compute.waring.tensor import tensor_of_parities
 
 
@@ -42,11 +40,3 @@ def block_bound(block: Block, model: CostModel) -> int:
         return block.variables
     tensor = tensor_of_parities(expand(block.terms), block.variables)
     return tensor.lower_bound() if model is CostModel.T else tensor.factory_bound()
-
-
-def proof_bound(proof: CircuitProof, model: CostModel) -> int:
-    """It holds for the output's tensor, which gadgets do not change, and for the input's."""
-    outputs = [proof.input, *(step.output for step in proof.steps)]
-    last = next(gates for gates in outputs[::-1] if all(gate[0] != MEASURE_X for gate in gates))
-    first = tensor_bound(proof.input, proof.kept, model)
-    return first and min(first, tensor_bound(last, proof.kept, model))

@@ -13,7 +13,7 @@ from tcountdb_compute.circuit.gates import (
     t_count,
 )
 from tcountdb_compute.two_qubit.problem import Problem, of_gates
-from tcountdb_compute.verify.proof import Step
+from tcountdb_compute.verify.proof import Rewrite
 
 # With fewer T gates, merging has already found the optimum.
 _FEWEST_T: Final = 5
@@ -63,9 +63,9 @@ def improvable(gates: list[Gate], groups: list[list[int]]) -> dict[int, Problem]
 
 def replace_groups(
     gates: list[Gate], groups: list[list[int]], better: dict[int, list[Gate]]
-) -> Step:
+) -> Rewrite:
     """Put circuits on wires 0 and 1 in the place of the groups with those numbers."""
-    step = Step([], [], [], [])
+    step = Rewrite([], [], [], [])
     for number, group in enumerate(groups):
         run = [gates[position] for position in group]
         if number in better:

@@ -18,6 +18,7 @@ from tcountdb_compute.phase.blocks import (
 )
 from tcountdb_compute.phase.bounds import block_bound
 from tcountdb_compute.phase.merging import Merged, Rotations
+from tcountdb_compute.phase.pairs import group_by_pairs, improvable
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.pieces import by_hadamard_depth, cut_pieces
 from tcountdb_compute.waring.target import Target, make_target
@@ -70,6 +71,25 @@ class Plan:
     targets: dict[str, Target]
     bounds: list[int]
     is_whole: bool
+
+    @property
+    def cost(self) -> int:
+        """If no block is replaced."""
+        return sum(self.model.of_gates(piece.otherwise) for piece in self.pieces)
+
+    @property
+    def block_costs(self) -> dict[str, list[int]]:
+        """For each target, the costs of the blocks that have it."""
+        costs: dict[str, list[int]] = {}
+        for piece in self.pieces:
+            for candidate in piece.candidates:
+                costs.setdefault(candidate.target, []).append(candidate.cost)
+        return costs
+
+    def has_long_runs(self) -> bool:
+        """Whether exact synthesis may shorten a run on two wires."""
+        runs = (piece.gates for piece in self.pieces if piece.wires and self.model is CostModel.T)
+        return any(improvable(gates, group_by_pairs(gates, [])) for gates in runs)
 
 
 def plan_round(

@@ -9,20 +9,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tcountdb_compute.circuit.gates import CSDG, KEPT, Gate, is_clifford, is_t_like, relabel
+from tcountdb_compute.circuit.gates import CSDG, Gate, is_clifford, is_t_like, relabel
 from tcountdb_compute.circuit.pauli import Frame, Pauli, multiply
 from tcountdb_compute.cp.terms import Term, mapped, points_of
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import MAX_VARIABLES, Block, compatible
-from tcountdb_compute.phase.folding import folded
 from tcountdb_compute.phase.gadgets import Rebuilt, rebuild_block
 from tcountdb_compute.phase.merging import Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.phase_circuit import POINT_WEIGHTS
-from tcountdb_compute.phase.pieces import whole_pieces
 from tcountdb_compute.phase.plan import Piece, Plan
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
-from tcountdb_compute.verify.proof import Replacement, Step, Substitution
+from tcountdb_compute.verify.proof import Replacement, Rewrite, Substitution
 
 
 @dataclass(frozen=True)
@@ -35,12 +33,14 @@ class _Change:
     new: list[Term]
 
 
-def rebuild(plan: Plan, decompositions: dict[str, list[Term]], deadline: float = math.inf) -> Step:
+def rebuild(
+    plan: Plan, decompositions: dict[str, list[Term]], deadline: float = math.inf
+) -> Rewrite:
     """The round's circuit with its proof, given the best known terms of some targets.
 
     No block is replaced after the deadline.
     """
-    step = Step([], [], [], [])
+    step = Rewrite([], [], [], [])
     for piece in plan.pieces:
         if piece.wires:
             _PieceBuilder(piece, plan, step).build(decompositions, deadline)
@@ -51,19 +51,8 @@ def rebuild(plan: Plan, decompositions: dict[str, list[Term]], deadline: float =
     return step
 
 
-def fold(gates: list[Gate], kept: list[tuple[int, ...]], qubits: int) -> Step:
-    """The circuit with the T gates of equal parities merged, with its proof."""
-    step = Step([], [], [], [])
-    for positions in whole_pieces(gates, kept, False):
-        piece = [gates[position] for position in positions]
-        step.output.extend(piece if piece[0][0] == KEPT else folded(piece, qubits))
-        step.order.extend(positions)
-        step.cuts.append((len(step.order), len(step.output)))
-    return step
-
-
 class _PieceBuilder:
-    def __init__(self, piece: Piece, plan: Plan, step: Step) -> None:
+    def __init__(self, piece: Piece, plan: Plan, step: Rewrite) -> None:
         self.piece = piece
         self.model = plan.model
         self.step = step

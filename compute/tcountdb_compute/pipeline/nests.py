@@ -21,6 +21,7 @@ from tcountdb_compute.circuit.flat import (
 )
 from tcountdb_compute.circuit.gates import CX, CZ, H, X, relabel, single, two_qubit_count
 from tcountdb_compute.circuit.pauli import Pauli
+from tcountdb_compute.gf2.table import KeyTable
 from tcountdb_compute.gf2.vectors import weight
 from tcountdb_compute.gf2.words import Random, lowest_one, popcount
 from tcountdb_compute.phase.diagonal_circuit import shifted_nest
@@ -29,6 +30,8 @@ from tcountdb_compute.verify.edits import GATHERINGS, Edit
 _SLOTS: Final = 56
 _EVICTED: Final = 16  # at a time, when all slots are in use
 _SMALLEST: Final = 7
+_LARGEST: Final = 16
+_REACH: Final = 3  # shifted axes with more weight than this for each gate allowed are not tried
 _MOST_WIRES: Final = 256  # on which the live parities may lie
 _MOST_NESTS: Final = 15  # that are tried at one place
 
@@ -59,9 +62,12 @@ class _Sweep:
         self._used: i64 = 0  # slots, some of which are no longer live
         self._live: i64 = 0
         self._negative: i64 = 0
-        self._has_news = False
+        self._new: i64 = 0  # the slots that no search for a shift has seen
         self._positions, self._kinds = filled(_SLOTS), filled(_SLOTS)
-        self._parities, self._moments = filled(_SLOTS), filled(_SLOTS)
+        # The slot after the last is the origin's.
+        self._parities, self._moments = filled(_SLOTS + 1), filled(_SLOTS)
+        self._xs, self._zs, self._slots = filled(_SLOTS + 1), filled(_SLOTS + 1), filled(_SLOTS + 1)
+        self._savings = KeyTable()
         self._rows, self._sums, self._nests = filled(_SLOTS), filled(_SLOTS), filled(_SLOTS)
         random = Random(0)
         for index in range(2 * circuit.wires):
@@ -148,7 +154,7 @@ class _Sweep:
         first, second = self._firsts[x + 1], self._seconds[x + 1]
         self._positions[slot], self._kinds[slot], self._parities[slot] = position, kind, first
         self._moments[slot] = (first & second) ^ (second << 32) ^ (first >> 31)
-        self._has_news = True
+        self._new |= mask
 
     def _oldest(self) -> i64:
         """The slots in the first part of the span of their positions."""
@@ -184,32 +190,47 @@ class _Sweep:
             self._live &= ~slots
 
     def _shift_all(self, position: i64) -> None:
-        while self._has_news and popcount(self._live) > _SMALLEST:
-            self._has_news = self._shift_best(position)
+        while self._new & self._live and popcount(self._live) > _SMALLEST:
+            if not self._shift_best(position):
+                self._new = 0
 
     def _find_nests(self) -> i64:
         """A basis of them, by elimination. Returns its size."""
         rows, sums = self._rows, self._sums
         rank: i64 = 0
         found: i64 = 0
-        for slot in range(_SLOTS):
-            if (self._live >> slot) & 1:
-                row, chosen = self._moments[slot], _mask(slot)
-                for index in range(rank):
-                    pivot = rows[index]
-                    takes: i64 = -1 if row & pivot & -pivot else 0
-                    row ^= pivot & takes
-                    chosen ^= sums[index] & takes
-                if row:
-                    rows[rank], sums[rank] = row, chosen
-                    rank += 1
-                else:
-                    self._nests[found] = chosen
-                    found += 1
+        for index in range(self._list_live()):
+            row, chosen = self._moments[self._slots[index]], _mask(self._slots[index])
+            for earlier in range(rank):
+                pivot = rows[earlier]
+                takes: i64 = -1 if row & pivot & -pivot else 0
+                row ^= pivot & takes
+                chosen ^= sums[earlier] & takes
+            if row:
+                rows[rank], sums[rank] = row, chosen
+                rank += 1
+            else:
+                self._nests[found] = chosen
+                found += 1
         return found
 
+    def _list_live(self) -> i64:
+        count: i64 = 0
+        for slot in range(_SLOTS):
+            self._slots[count] = slot
+            count += (self._live >> slot) & 1
+        self._slots[count] = _SLOTS
+        return count
+
     def _shift_best(self, position: i64) -> bool:
-        found = self._find_nests()
+        """The shifts to try bring a member onto a T gate outside, or onto the origin.
+
+        Of those that save most, the one whose result lies on fewest wires is taken.
+        """
+        found, slots = self._find_nests(), self._slots
+        count = popcount(self._live)
+        if found:
+            self._measure_supports()
         best: i64 = 0
         best_nest: i64 = 0
         best_pair: i64 = 0
@@ -217,30 +238,48 @@ class _Sweep:
         for turn in range(1, min(_mask(found), _MOST_NESTS + 1)):
             nest ^= self._nests[lowest_one(turn)]
             size = popcount(nest)
-            if size < _SMALLEST:
+            if size < _SMALLEST or size > _LARGEST:
                 continue
-            # Shifts that bring a member onto a T gate outside, or onto the origin, slot _SLOTS.
-            for inside in range(_SLOTS):
-                for outside in range(_SLOTS + 1 if (nest >> inside) & 1 else 0):
-                    if outside == _SLOTS or ((self._live ^ nest) >> outside) & 1:
-                        shift = self._parities[inside] ^ self._parity(outside)
-                        score = 64 * self._saving(nest, shift) - size
-                        if score > best:
-                            best, best_nest, best_pair = score, nest, inside * 64 + outside
+            # A nest of odd size has the origin too, which becomes a T gate.
+            members = nest | ((size & 1) << _SLOTS)
+            self._savings.reset(_LARGEST * (count + 1))
+            for first in range(count + 1):
+                for second in range(count + 1 if (members >> slots[first]) & 1 else 0):
+                    inside, outside = slots[first], slots[second]
+                    if (nest >> outside) & 1 or inside == outside:
+                        continue
+                    shift = self._parities[inside] ^ self._parities[outside]
+                    saving = self._savings.add(shift, 1 if outside == _SLOTS else 2) - (size & 1)
+                    if saving > 0 and 4096 * saving > best and (nest | _mask(outside)) & self._new:
+                        spread = self._spread(members, inside, outside)
+                        if (
+                            4096 * saving - spread > best
+                            and spread <= _REACH * self._price * saving
+                        ):
+                            best, best_nest = 4096 * saving - spread, nest
+                            best_pair = 64 * inside + outside
         return best > 0 and self._rewrite(best_nest, best_pair >> 6, best_pair & 63, position)
 
-    def _parity(self, slot: i64) -> i64:
-        return 0 if slot == _SLOTS else self._parities[slot]
+    def _measure_supports(self) -> None:
+        """On a word of wires, which folds those of a wide circuit onto each other."""
+        for index in range(popcount(self._live)):
+            slot = self._slots[index]
+            x: i64 = 0
+            z: i64 = 0
+            for place in range(self._count):
+                x ^= ((self._columns[2 * self._listed[place]] >> slot) & 1) << (place & 63)
+                z ^= ((self._columns[2 * self._listed[place] + 1] >> slot) & 1) << (place & 63)
+            self._xs[slot], self._zs[slot] = x, z
 
-    def _saving(self, nest: i64, shift: i64) -> i64:
-        """A nest of odd size has the origin too, which becomes a T gate."""
-        saving = -(popcount(nest) & 1)
-        members = nest | (-saving << _SLOTS)
+    def _spread(self, members: i64, inside: i64, outside: i64) -> i64:
+        """The weights of the shifted axes, summed."""
+        x, z = self._xs[inside] ^ self._xs[outside], self._zs[inside] ^ self._zs[outside]
+        total: i64 = 0
         while members:
-            point = self._parity(lowest_one(members)) ^ shift
+            slot = lowest_one(members)
             members &= members - 1
-            saving += 1 if point == 0 else 2 if self._outside_at(nest, point) >= 0 else 0
-        return saving
+            total += popcount((self._xs[slot] ^ x) | (self._zs[slot] ^ z))
+        return total
 
     def _outside_at(self, nest: i64, point: i64) -> i64:
         for slot in range(_SLOTS):
@@ -249,15 +288,15 @@ class _Sweep:
         return -1
 
     def _rewrite(self, nest: i64, inside: i64, outside: i64, position: i64) -> bool:
-        shift = self._parities[inside] ^ self._parity(outside)
+        shift = self._parities[inside] ^ self._parities[outside]
         going = nest
         staying = vec[i64]()
         for slot in range(_SLOTS + 1):
             if (nest >> slot) & 1 or (slot == _SLOTS and popcount(nest) & 1):
-                met = self._outside_at(nest, self._parity(slot) ^ shift)
+                met = self._outside_at(nest, self._parities[slot] ^ shift)
                 if met >= 0:
                     going |= _mask(met)
-                elif self._parity(slot) != shift:
+                elif self._parities[slot] != shift:
                     staying = append(staying, slot)
         wires: list[int] = [
             wire

@@ -144,7 +144,9 @@ class _Sweep:
             elif kind == CZ:
                 second = parity_on(linear, b)
                 weights = (weights + weights_of_cz(first, second)) & WEIGHTS
-                weights ^= (is_flipped << (4 * second + 2)) ^ (((flips >> b) & 1) << (4 * first + 2))
+                weights ^= (is_flipped << (4 * second + 2)) ^ (
+                    ((flips >> b) & 1) << (4 * first + 2)
+                )
             else:
                 weights = (weights + ((8 - kind if is_flipped else kind) << (4 * first))) & WEIGHTS
         if count > 1:

@@ -1,5 +1,6 @@
 """From a word to gates, with the fewest two-qubit gates that the word allows."""
 
+from functools import cache
 from typing import Final, final
 
 from librt.vecs import vec
@@ -87,3 +88,8 @@ def _link(states: vec[i64], here: i64, first_before: i64) -> None:
             least = cost
             states[here + 2] = before
     states[here + 1] = least
+
+
+@cache
+def shared_assembler() -> Assembler:
+    return Assembler()

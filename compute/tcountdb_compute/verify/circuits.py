@@ -1,32 +1,34 @@
-"""Replaying a circuit proof."""
+"""The checker of circuits: it takes a proof step by step, and is what makes each next circuit."""
 
-import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Final
 
-from tcountdb_compute.circuit.gates import (
-    IF_ONE,
-    KEPT,
-    MEASURE_X,
-    NONE,
-    Gate,
-    H,
-    active_wires,
-    as_t_gates,
-    census,
-    inverse,
-    relabel,
-    two_qubit_count,
-    wire_count,
-)
+from librt.vecs import extend, vec
+from mypy_extensions import i64
+
+from tcountdb_compute.circuit.flat import FlatCircuit, packed
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.verify.gate_lists import as_array, reordered, require_unitary, require_wires
-from tcountdb_compute.verify.miter import phase_of_identity
-from tcountdb_compute.verify.path_sum import phase_between
-from tcountdb_compute.verify.phases import phase_by_weights
-from tcountdb_compute.verify.proof import CircuitProof, Replacement, Step, Substitution
-from tcountdb_compute.verify.unitaries import phase_to_circuit
+from tcountdb_compute.verify import edits
+from tcountdb_compute.verify.cancellations import cancelled
+from tcountdb_compute.verify.edits import Edit
+from tcountdb_compute.verify.expansion import expanded
+from tcountdb_compute.verify.moves import gathered, merged
+from tcountdb_compute.verify.numbers import input_hash
+from tcountdb_compute.verify.proof import CircuitProof, Rewrite, Step
+from tcountdb_compute.verify.rewrites import check_rewrite
+from tcountdb_compute.verify.windows import rewritten
+
+# For each kind of edit: the new gates, and k such that the old are w^k times them.
+_EDITS: Final[dict[int, Callable[[FlatCircuit, Edit], tuple[vec[i64], int]]]] = {
+    edits.EXPANSION: lambda circuit, _: (expanded(circuit), 0),
+    edits.CANCELLATIONS: lambda circuit, edit: (cancelled(circuit, edit), 0),
+    edits.MERGES: merged,
+    edits.GATHERINGS: gathered,
+    edits.WINDOWS: rewritten,
+}
 
 
 @dataclass(frozen=True)
@@ -50,101 +52,92 @@ class CircuitClaim:
         return json.dumps(asdict(self))
 
 
-def input_hash(qubits: int, kept: list[tuple[int, ...]], gates: list[Gate]) -> str:
-    digest = hashlib.sha256(json.dumps([qubits, kept]).encode())
-    digest.update(as_array(gates).tobytes())
-    return digest.hexdigest()
+@dataclass(frozen=True)
+class Checked:
+    """A circuit with its proof: the input is w^`phase` times it when every outcome is 0.
 
-
-def establish(proof: CircuitProof) -> CircuitClaim:
-    """Check a proof, and count its output."""
-    phase = check_circuit(proof)
-    output = proof.output
-    qubits = max(proof.qubits, wire_count(output))
-    return CircuitClaim(
-        input_hash(proof.qubits, proof.kept, proof.input),
-        phase,
-        *census(output),
-        two_qubit_count(output),
-        qubits,
-        qubits - proof.qubits,
-    )
-
-
-def check_claim(claim: str, proof: CircuitProof) -> CircuitClaim:
-    established = establish(proof)
-    if established.to_json() != claim:
-        raise CheckError("the proof shows something other than its claim")
-    return established
-
-
-def check_circuit(proof: CircuitProof) -> int:
-    """Prove the output equal to the input, or raise CheckError.
-
-    Returns k such that the input is w^k times the output when every outcome is 0. For any other
-    outcomes they agree up to a phase, and the ancillas end in |0>.
+    For any other outcomes they agree up to a phase, and the ancillas end in |0>. `unitary` is the
+    last circuit on the way that measures no ancilla.
     """
-    kept = [gate for gate in proof.input if gate[0] == KEPT]
-    if kept != [(KEPT, index, NONE, NONE) for index in range(len(proof.kept))]:
-        raise CheckError("the input does not hold its kept instructions in order")
-    phase = 0
-    gates = proof.input
+
+    proof: CircuitProof
+    input_hash: str
+    circuit: FlatCircuit
+    unitary: FlatCircuit
+    phase: int
+
+    @classmethod
+    def starting_at(cls, given: FlatCircuit) -> "Checked":
+        edits.require_input(given)
+        return cls(CircuitProof(given, []), input_hash(given), given, given, 0)
+
+    @property
+    def claim(self) -> CircuitClaim:
+        output = self.circuit
+        counts = *output.census, output.two_qubit_gates, output.wires, output.wires - output.qubits
+        return CircuitClaim(self.input_hash, self.phase, *counts)
+
+    def after(self, step: Step) -> "Checked":
+        """Raises CheckError unless the step keeps the operator."""
+        if not isinstance(step, Edit):
+            rewriting = Rewriting(self)
+            for rewrite in step:
+                rewriting.add(rewrite)
+            return rewriting.finish()
+        circuit = self.circuit.reversed() if step.backwards else self.circuit
+        try:
+            gates, phase = _EDITS[step.kind](circuit, step)
+        except (LookupError, OverflowError, ValueError):
+            raise CheckError("a step is malformed") from None
+        circuit = circuit.with_gates(gates)
+        return self._then(step, circuit.reversed() if step.backwards else circuit, phase)
+
+    def _then(self, step: Step, circuit: FlatCircuit, phase: int) -> "Checked":
+        return replace(
+            self,
+            proof=CircuitProof(self.proof.input, [*self.proof.steps, step]),
+            circuit=circuit,
+            unitary=self.unitary if circuit.measurements else circuit,
+            phase=(self.phase + phase) & 7,
+        )
+
+
+class Rewriting:
+    """A step of rewrites, each checked as it comes, so that whoever makes them can mind the clock."""
+
+    def __init__(self, before: Checked) -> None:
+        self._before = before
+        self._rewrites: list[Rewrite] = []
+        self._gates = vec[i64]()
+        self._reached = self._phase = 0
+
+    def add(self, rewrite: Rewrite) -> None:
+        circuit = self._before.circuit
+        if not self._reached <= rewrite.start <= len(circuit):
+            raise CheckError("the rewrites of a step overlap")
+        self._phase += check_rewrite(circuit, rewrite)
+        self._gates = extend(self._gates, circuit.gates[self._reached : rewrite.start])
+        self._gates = extend(self._gates, packed(rewrite.output))
+        self._reached = rewrite.start + len(rewrite.order)
+        self._rewrites.append(rewrite)
+
+    def finish(self) -> Checked:
+        if not self._rewrites:
+            return self._before
+        circuit = self._before.circuit
+        gates = extend(self._gates, circuit.gates[self._reached :])
+        return self._before._then(self._rewrites, circuit.with_gates(gates), self._phase)
+
+
+def check_circuit(proof: CircuitProof) -> Checked:
+    checked = Checked.starting_at(proof.input)
     for step in proof.steps:
-        phase += _check_step(reordered(gates, step.order, proof.kept), step, proof.qubits)
-        gates = step.output
-    return phase & 7
+        checked = checked.after(step)
+    return checked
 
 
-def _check_step(before: list[Gate], step: Step, qubits: int) -> int:
-    pending = step.replacements[::-1]
-    phase = old_start = new_start = 0
-    for old_end, new_end in step.cuts:
-        if old_end < old_start or new_end < new_start:
-            raise CheckError("the pieces of a step overlap")
-        new: list[Gate] = []
-        while pending and pending[-1].start < new_end:
-            replacement = pending.pop()
-            if not new_start <= replacement.start <= replacement.end <= new_end:
-                raise CheckError("a block does not lie within its piece")
-            phase += _check_block(step.output, replacement, qubits)
-            new += step.output[new_start : replacement.start] + replacement.reference
-            new_start = replacement.end
-        new += step.output[new_start:new_end]
-        phase += _check_piece(before[old_start:old_end], new, qubits)
-        old_start, new_start = old_end, new_end
-    if old_start != len(before) or new_start != len(step.output) or pending:
-        raise CheckError("the pieces of a step do not cover the circuits")
-    return phase
-
-
-def _check_piece(old: list[Gate], new: list[Gate], qubits: int) -> int:
-    if old == new:
-        return 0
-    require_unitary(old + new, qubits)
-    old, new = as_t_gates(old), as_t_gates(new)
-    if (phase := phase_by_weights(old, new)) is not None:
-        return phase
-    miter = old + inverse(new)
-    labels = {wire: index for index, wire in enumerate(active_wires(miter))}
-    try:
-        return phase_of_identity(relabel(miter, labels), len(labels))
-    except CheckError:
-        if len(labels) > 2:
-            raise
-    return phase_to_circuit(*(relabel(gates, labels) for gates in (old, new)))
-
-
-def _check_block(output: list[Gate], replacement: Replacement, qubits: int) -> int:
-    block, reference = output[replacement.start : replacement.end], replacement.reference
-    require_unitary(reference, qubits)
-    for kind, a, b, c in block:
-        require_wires((H if kind == MEASURE_X else kind & ~IF_ONE, a, b, c))
-    wires = active_wires(block + reference)
-    labels = {wire: index for index, wire in enumerate(wires)}
-    data = len([wire for wire in wires if wire < qubits])
-    substitutions = [
-        Substitution([labels.get(wire, NONE) for wire in s.wires], s.hadamards, s.outcomes)
-        for s in replacement.substitutions
-    ]
-    block, reference = relabel(block, labels), relabel(reference, labels)
-    return phase_between(block, reference, substitutions, data, len(wires))
+def check_claim(claim: str, proof: CircuitProof) -> Checked:
+    checked = check_circuit(proof)
+    if checked.claim.to_json() != claim:
+        raise CheckError("the proof shows something other than its claim")
+    return checked

@@ -6,6 +6,8 @@ from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from tcountdb_compute.circuit.flat import (
+    MOST_WIRES,
+    FlatCircuit,
     arity,
     first_of,
     is_opaque,
@@ -14,7 +16,7 @@ from tcountdb_compute.circuit.flat import (
     third_of,
     word_of,
 )
-from tcountdb_compute.circuit.gates import CSDG
+from tcountdb_compute.circuit.gates import CSDG, KEPT
 from tcountdb_compute.errors import CheckError
 
 # Stored proofs hold these numbers.
@@ -64,6 +66,20 @@ class Edit:
 def require(holds: bool, complaint: str) -> None:
     if not holds:
         raise CheckError(complaint)
+
+
+def require_input(circuit: FlatCircuit) -> None:
+    require(0 <= circuit.qubits <= MOST_WIRES, "the input has too many qubits")
+    qubits: i64 = circuit.qubits
+    kept: i64 = 0
+    for word in circuit.gates:
+        if word == word_of(KEPT, kept):
+            kept += 1
+        else:
+            require(is_well_formed(word, qubits), "the input holds a gate that is misplaced")
+    require(kept == len(circuit.kept), "the input does not hold its kept instructions in order")
+    for wires in circuit.kept:
+        require(all(0 <= wire < circuit.qubits for wire in wires), "a kept wire is not the input's")
 
 
 def is_well_formed(word: i64, wires: i64) -> bool:

@@ -1,14 +1,9 @@
 """What the checker asks of each gate of a list."""
 
-from typing import Any, Final, cast
-
-import numpy as np
-from mypy_extensions import i64
-from numpy.typing import NDArray
+from typing import Final
 
 from tcountdb_compute.circuit.gates import CCZ, CS, CSDG, CX, CZ, KEPT, NONE, Gate, H, X
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.gf2.matrix import zeros
 
 _WIRE_COUNTS: Final = {
     **dict.fromkeys(range(1, 8), 1),
@@ -20,16 +15,6 @@ _WIRE_COUNTS: Final = {
     CSDG: 2,
     CCZ: 3,
 }
-
-
-def as_array(gates: list[Gate]) -> NDArray[np.int32]:
-    """A row for each gate, little-endian."""
-    numbers = zeros(4 * len(gates) + 1)
-    place: i64 = 0
-    for kind, a, b, c in gates:
-        numbers[place], numbers[place + 1], numbers[place + 2], numbers[place + 3] = kind, a, b, c
-        place += 4
-    return np.frombuffer(cast(Any, numbers), np.int64)[:-1].astype("<i4").reshape(-1, 4)
 
 
 def reordered(gates: list[Gate], order: list[int], kept: list[tuple[int, ...]]) -> list[Gate]:

@@ -3,8 +3,27 @@
 from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
-from tcountdb_compute.circuit.flat import FlatCircuit, filled, first_of, kind_of, packed, unpacked, word_of
-from tcountdb_compute.circuit.gates import CX, Gate, H, X, active_wires, inverse, is_clifford, pair, relabel, single
+from tcountdb_compute.circuit.flat import (
+    FlatCircuit,
+    filled,
+    first_of,
+    kind_of,
+    packed,
+    unpacked,
+    word_of,
+)
+from tcountdb_compute.circuit.gates import (
+    CX,
+    Gate,
+    H,
+    X,
+    active_wires,
+    inverse,
+    is_clifford,
+    pair,
+    relabel,
+    single,
+)
 from tcountdb_compute.verify.edits import Edit, is_well_formed, require
 from tcountdb_compute.verify.path_sum import phase_between
 from tcountdb_compute.verify.travellers import Travellers

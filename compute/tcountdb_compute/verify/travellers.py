@@ -5,7 +5,14 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from tcountdb_compute.circuit.flat import FlatCircuit, filled, first_of, is_opaque, kind_of, second_of
+from tcountdb_compute.circuit.flat import (
+    FlatCircuit,
+    filled,
+    first_of,
+    is_opaque,
+    kind_of,
+    second_of,
+)
 from tcountdb_compute.circuit.gates import CX, CZ, H, X
 from tcountdb_compute.verify.edits import require
 

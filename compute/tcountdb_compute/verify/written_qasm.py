@@ -59,7 +59,7 @@ class _Definition(NamedTuple):
     body: str | None
 
 
-class WrittenQasm:
+class _WrittenQasm:
     """The declarations of a text, by which its statements are then compared one by one."""
 
     def __init__(self, version: int) -> None:
@@ -166,11 +166,17 @@ def check_qasm_text(text: str, version: int, circuit: Circuit) -> None:
     """Require the text to be the circuit, but for its global phase."""
     lines = text.split("\n")
     _require(lines.pop() == "", "its last line")
-    written = WrittenQasm(version)
+    check_qasm_lines(lines, version, circuit)
+
+
+def check_qasm_lines(lines: list[str], version: int, circuit: Circuit) -> dict[str, int]:
+    """The same for its lines. Returns the wire that each name of a qubit stands for."""
+    written = _WrittenQasm(version)
     statements = lines[written.declare(lines, circuit) :]
     _require(len(statements) == len(circuit.instructions), "its length")
     for line, instruction in set(zip(statements, circuit.instructions, strict=True)):
         written.compare(line, instruction)
+    return written.qubits
 
 
 def _require(holds: bool, what: str) -> None:

@@ -72,7 +72,7 @@ class _CircuitFormat:
 class _CircuitFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CircuitFormat.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     CIRCUIT_FORMAT_UNSPECIFIED: _CircuitFormat.ValueType  # 0
-    """The format of the input, or OpenQASM 2 where that format cannot hold the result."""
+    """The format of the input, or OpenQASM 2 or else 3 where that format cannot hold the result."""
     CIRCUIT_FORMAT_QASM2: _CircuitFormat.ValueType  # 1
     CIRCUIT_FORMAT_QASM3: _CircuitFormat.ValueType  # 2
     CIRCUIT_FORMAT_QC: _CircuitFormat.ValueType  # 3
@@ -81,7 +81,7 @@ class _CircuitFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Circuit
 class CircuitFormat(_CircuitFormat, metaclass=_CircuitFormatEnumTypeWrapper): ...
 
 CIRCUIT_FORMAT_UNSPECIFIED: CircuitFormat.ValueType  # 0
-"""The format of the input, or OpenQASM 2 where that format cannot hold the result."""
+"""The format of the input, or OpenQASM 2 or else 3 where that format cannot hold the result."""
 CIRCUIT_FORMAT_QASM2: CircuitFormat.ValueType  # 1
 CIRCUIT_FORMAT_QASM3: CircuitFormat.ValueType  # 2
 CIRCUIT_FORMAT_QC: CircuitFormat.ValueType  # 3
@@ -439,6 +439,7 @@ class OptimizeRequest(_message.Message):
     OUTPUT_FORMAT_FIELD_NUMBER: _builtins.int
     ANGLE_TOLERANCE_FIELD_NUMBER: _builtins.int
     NO_STORE_FIELD_NUMBER: _builtins.int
+    VERBOSE_FIELD_NUMBER: _builtins.int
     max_ancillas: _builtins.int
     unlimited_ancillas: _builtins.bool
     output_format: Global___CircuitFormat.ValueType
@@ -446,6 +447,8 @@ class OptimizeRequest(_message.Message):
     """Angles within this many radians of a multiple of pi/4 are rounded to it. Below pi/8."""
     no_store: _builtins.bool
     """Keep neither the file nor the circuit."""
+    verbose: _builtins.bool
+    """Fill in the result's `passes`."""
     @_builtins.property
     def circuit(self) -> Global___File:
         """OpenQASM 2 or 3, .qc, RevLib or Quipper text."""
@@ -462,10 +465,11 @@ class OptimizeRequest(_message.Message):
         output_format: Global___CircuitFormat.ValueType = ...,
         angle_tolerance: _builtins.float = ...,
         no_store: _builtins.bool = ...,
+        verbose: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "angle_tolerance", b"angle_tolerance", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "no_store", b"no_store", "output_format", b"output_format", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget", "angle_tolerance", b"angle_tolerance", "circuit", b"circuit", "max_ancillas", b"max_ancillas", "no_store", b"no_store", "output_format", b"output_format", "search", b"search", "unlimited_ancillas", b"unlimited_ancillas", "verbose", b"verbose"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_ancilla_budget: _TypeAlias = _typing.Literal["max_ancillas", "unlimited_ancillas"]  # noqa: Y015
     _WhichOneofArgType_ancilla_budget: _TypeAlias = _typing.Literal["ancilla_budget", b"ancilla_budget"]  # noqa: Y015
@@ -517,6 +521,10 @@ class CircuitResult(_message.Message):
     INPUT_FACTORY_COST_FIELD_NUMBER: _builtins.int
     INPUT_ROTATIONS_FIELD_NUMBER: _builtins.int
     INPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    INPUT_TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    T_DEPTH_FIELD_NUMBER: _builtins.int
+    PASSES_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     """The text of the circuit."""
     format: Global___CircuitFormat.ValueType
@@ -536,11 +544,22 @@ class CircuitResult(_message.Message):
     """The input's gates that are not Clifford+T."""
     input_format: _builtins.str
     """What the input was read as, such as "qasm2" or "quipper"."""
+    input_two_qubit_gates: _builtins.int
+    gates: _builtins.int
+    """The gate statements of the text: all but measurements, resets and barriers."""
+    t_depth: _builtins.int
+    """The most T gates on any path along qubits and classical bits, at two for a CS and three for a
+    Toffoli.
+    """
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Remarks on the input, one line each."""
+
+    @_builtins.property
+    def passes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PassReport]:
+        """If asked for, what was done for this request, in order."""
 
     def __init__(
         self,
@@ -557,14 +576,52 @@ class CircuitResult(_message.Message):
         input_factory_cost: _builtins.int = ...,
         input_rotations: _builtins.int = ...,
         input_format: _builtins.str = ...,
+        input_two_qubit_gates: _builtins.int = ...,
+        gates: _builtins.int = ...,
+        t_depth: _builtins.int = ...,
+        passes: _abc.Iterable[Global___PassReport] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_factory_cost", b"input_factory_cost", "input_format", b"input_format", "input_rotations", b"input_rotations", "input_t_count", b"input_t_count", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "circuit", b"circuit", "counts", b"counts", "format", b"format", "gates", b"gates", "global_phase", b"global_phase", "input_factory_cost", b"input_factory_cost", "input_format", b"input_format", "input_rotations", b"input_rotations", "input_t_count", b"input_t_count", "input_two_qubit_gates", b"input_two_qubit_gates", "passes", b"passes", "qubits", b"qubits", "t_depth", b"t_depth", "two_qubit_gates", b"two_qubit_gates", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CircuitResult: _TypeAlias = CircuitResult  # noqa: Y015
+
+@_typing.final
+class PassReport(_message.Message):
+    """A pass with its check, and the counts after it. They leave out kept instructions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    seconds: _builtins.float
+    cost: _builtins.int
+    """The T-count or the factory cost."""
+    two_qubit_gates: _builtins.int
+    gates: _builtins.int
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        seconds: _builtins.float = ...,
+        cost: _builtins.int = ...,
+        two_qubit_gates: _builtins.int = ...,
+        gates: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "gates", b"gates", "name", b"name", "seconds", b"seconds", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PassReport: _TypeAlias = PassReport  # noqa: Y015
 
 @_typing.final
 class DecomposeRequest(_message.Message):
@@ -905,6 +962,9 @@ class SynthResult(_message.Message):
     ARGUMENT_FIELD_NUMBER: _builtins.int
     PREFIX_FIELD_NUMBER: _builtins.int
     INPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    INPUT_TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    T_DEPTH_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     format: Global___CircuitFormat.ValueType
     input_t_count: _builtins.int
@@ -918,6 +978,10 @@ class SynthResult(_message.Message):
     """With a root: the Clifford circuit before it. The output is this, the root, and then `circuit`."""
     input_format: _builtins.str
     """What the input was read as: "matrix", or the format of a circuit."""
+    input_two_qubit_gates: _builtins.int
+    """As in CircuitResult. The first is absent where `input_t_count` is."""
+    gates: _builtins.int
+    t_depth: _builtins.int
     @_builtins.property
     def counts(self) -> Global___Counts: ...
     def __init__(
@@ -933,14 +997,22 @@ class SynthResult(_message.Message):
         argument: Global___BoundArgument.ValueType = ...,
         prefix: _builtins.str = ...,
         input_format: _builtins.str = ...,
+        input_two_qubit_gates: _builtins.int | None = ...,
+        gates: _builtins.int = ...,
+        t_depth: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "counts", b"counts", "input_t_count", b"input_t_count"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "_input_two_qubit_gates", b"_input_two_qubit_gates", "counts", b"counts", "input_t_count", b"input_t_count", "input_two_qubit_gates", b"input_two_qubit_gates"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "argument", b"argument", "circuit", b"circuit", "counts", b"counts", "format", b"format", "global_phase", b"global_phase", "input_format", b"input_format", "input_t_count", b"input_t_count", "prefix", b"prefix", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count", "_input_two_qubit_gates", b"_input_two_qubit_gates", "argument", b"argument", "circuit", b"circuit", "counts", b"counts", "format", b"format", "gates", b"gates", "global_phase", b"global_phase", "input_format", b"input_format", "input_t_count", b"input_t_count", "input_two_qubit_gates", b"input_two_qubit_gates", "prefix", b"prefix", "qubits", b"qubits", "t_depth", b"t_depth", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__input_t_count: _TypeAlias = _typing.Literal["input_t_count"]  # noqa: Y015
     _WhichOneofArgType__input_t_count: _TypeAlias = _typing.Literal["_input_t_count", b"_input_t_count"]  # noqa: Y015
+    _WhichOneofReturnType__input_two_qubit_gates: _TypeAlias = _typing.Literal["input_two_qubit_gates"]  # noqa: Y015
+    _WhichOneofArgType__input_two_qubit_gates: _TypeAlias = _typing.Literal["_input_two_qubit_gates", b"_input_two_qubit_gates"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__input_t_count) -> _WhichOneofReturnType__input_t_count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__input_two_qubit_gates) -> _WhichOneofReturnType__input_two_qubit_gates | None: ...
 
 Global___SynthResult: _TypeAlias = SynthResult  # noqa: Y015
 
@@ -1218,6 +1290,8 @@ class OracleResult(_message.Message):
     TWO_QUBIT_GATES_FIELD_NUMBER: _builtins.int
     CLEAN_FIELD_NUMBER: _builtins.int
     INPUT_FORMAT_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    T_DEPTH_FIELD_NUMBER: _builtins.int
     circuit: _builtins.str
     format: Global___CircuitFormat.ValueType
     input_and_count: _builtins.int
@@ -1231,6 +1305,9 @@ class OracleResult(_message.Message):
     """Whether anc ends in |0>."""
     input_format: _builtins.str
     """What the input was read as, such as "verilog" or "lookup table"."""
+    gates: _builtins.int
+    """As in CircuitResult."""
+    t_depth: _builtins.int
     @_builtins.property
     def counts(self) -> Global___Counts:
         """The lower bound holds for every oracle of the function."""
@@ -1256,10 +1333,12 @@ class OracleResult(_message.Message):
         two_qubit_gates: _builtins.int = ...,
         clean: _builtins.bool = ...,
         input_format: _builtins.str = ...,
+        gates: _builtins.int = ...,
+        t_depth: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "and_count", b"and_count", "circuit", b"circuit", "clean", b"clean", "counts", b"counts", "format", b"format", "input_and_count", b"input_and_count", "input_format", b"input_format", "input_names", b"input_names", "output_names", b"output_names", "qubits", b"qubits", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancillas", b"ancillas", "and_count", b"and_count", "circuit", b"circuit", "clean", b"clean", "counts", b"counts", "format", b"format", "gates", b"gates", "input_and_count", b"input_and_count", "input_format", b"input_format", "input_names", b"input_names", "output_names", b"output_names", "qubits", b"qubits", "t_depth", b"t_depth", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

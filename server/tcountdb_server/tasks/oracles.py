@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from tcountdb_compute.circuit.flat import flat_of
 from tcountdb_compute.circuit.gates import Gate
+from tcountdb_compute.circuit.measures import Measures, measures_of
 from tcountdb_compute.circuit.model import Circuit, Register
 from tcountdb_compute.circuit.netlist import Netlist
-from tcountdb_compute.circuit.program import Program
-from tcountdb_compute.circuit.raising import as_circuit
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.flat_files import write_flat
 from tcountdb_compute.formats.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.logic.flow import map_netlist
@@ -66,8 +67,11 @@ def replay(witness: bytes) -> Checked:
     return Checked(establish_oracle(proof), Parcel(proof.gates()))
 
 
-def write(inputs: int, outputs: int, checked: Checked, file_format: CircuitFormat) -> str:
+def write(
+    inputs: int, outputs: int, checked: Checked, file_format: CircuitFormat
+) -> tuple[str, Measures]:
     registers = Register("inp", inputs), Register("out", outputs)
     empty = Circuit(tuple(register for register in registers if register.size), (), [])
-    program = Program(inputs + outputs, checked.gates.open(), [], 0.0)
-    return write_circuit(as_circuit(program, empty), file_format)[0]
+    gates = checked.gates.open()
+    text, _ = write_flat(flat_of(gates, inputs + outputs, []), [], empty, file_format)
+    return text.decode(), measures_of(gates)

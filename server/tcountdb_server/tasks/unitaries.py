@@ -1,11 +1,10 @@
 """The long computations of two-qubit synthesis."""
 
 from collections.abc import Callable
-from functools import cache
 
 from tcountdb_compute.circuit.gates import Gate
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.two_qubit.assembly import Assembler
+from tcountdb_compute.two_qubit.assembly import shared_assembler
 from tcountdb_compute.two_qubit.layers import ORIGIN, Classes, as_vec
 from tcountdb_compute.two_qubit.meeting import Meeting, meet
 from tcountdb_compute.two_qubit.orthogonal import Orthogonal
@@ -26,13 +25,8 @@ from tcountdb_server.tasks.leash import Leash
 Searcher = Callable[[Problem, list[int] | None, list[Classes], Leash], Solution]
 
 
-@cache
-def assembler() -> Assembler:
-    return Assembler()
-
-
 def circuit(problem: Problem, word: list[int]) -> tuple[list[Gate], float]:
-    return problem.circuit(word, assembler())
+    return problem.circuit(word, shared_assembler())
 
 
 def forwards(

@@ -19,7 +19,8 @@ from tcountdb_server.book.store import fetch
 from tcountdb_server.book.subjects import users_circuit
 from tcountdb_server.calls import Backend, Call, NotFoundError, Options
 from tcountdb_server.readings import reading_of
-from tcountdb_server.tasks import circuits, families, records
+from tcountdb_server.tasks import families, records
+from tcountdb_server.tasks.circuits import OpenCircuit
 from tcountdb_server.tasks.tensors import Claim
 from tcountdb_server.use_cases.optimize import Request, optimize
 from tcountdb_server.use_cases.rereading import renew_bounds, up_to_date
@@ -100,7 +101,7 @@ def circuit(
         options = Options(model, _SECONDS_FOR_A_CIRCUIT)
         result = optimize(backend, call, replace(request, output_format=wanted), options)
         if model.of_counts(result.counts.census) <= record.cost:
-            return result.written.text, ""
+            return result.written.text.decode(), ""
     if record.qubits == 0:
         raise InputError("the tensor is zero, so its circuit has no qubits")
     return backend.workers.run(records.as_diagonal, _claim(backend, record), wanted), _DIAGONAL
@@ -126,11 +127,7 @@ def _stored_circuit(
 ) -> str:
     with backend.database.reading() as connection:
         row = circuits_for(connection, [named.hash], model)[named.hash][0]
-    checked = circuit_store.replay(backend, row)
-    reading = reading_of(named.reading)
-    source = backend.workers.run(
-        circuits.read, named.content, backend.limits, reading.angle_tolerance, reading.work_wires
-    )
-    if source.hash != named.hash:
-        raise CheckError("the stored file is not the circuit that the proof is about")
-    return backend.workers.run(circuits.write, source, checked, wanted).text
+    workers, reading = backend.for_input(named.content).workers, reading_of(named.reading)
+    with workers.holding(OpenCircuit, named.content, backend.limits, reading) as circuit:
+        circuit_store.replay(backend, row, circuit)
+        return circuit.call(OpenCircuit.write, wanted)[0].text.decode()

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Final
 
+from tcountdb_compute.circuit.measures import Measures
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.formats.circuits import CircuitFormat
 from tcountdb_compute.logic.pricing import AND_COST
@@ -33,6 +34,7 @@ class Oracle:
     source: oracles.Source
     row: StoredOracle
     text: str
+    measures: Measures
     from_database: bool
 
 
@@ -58,8 +60,8 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
     call.require_client()
     row, checked = result
     sizes = len(source.input_names), len(source.output_names)
-    text = backend.workers.run(oracles.write, *sizes, checked, options.format)
-    return Oracle(source, row, text, from_database)
+    text, measures = backend.workers.run(oracles.write, *sizes, checked, options.format)
+    return Oracle(source, row, text, measures, from_database)
 
 
 def _compute(

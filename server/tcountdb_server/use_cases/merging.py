@@ -142,9 +142,8 @@ class Merge:
     def _circuit(self, subject: str, line: exchange.CircuitLine) -> Outcome:
         """Its proof says nothing of its bound, so it is stored without one."""
         backend, model, name = self._backend, line.cost_model, self._names.get(line.input)
-        checked = backend.workers.run(circuits.replay, line.claim, line.witness, line.input)
-        checked = replace(checked, witness=line.witness)
-        row = circuit_store.describe(checked, model, 0, line.method, line.seed)
+        claim = backend.workers.run(circuits.replay, line.claim, line.witness, line.input)
+        row = circuit_store.describe(claim, model, 0, line.method, line.seed)
         with backend.database.reading() as connection:
             earlier = circuits_for(connection, [line.input], model).get(line.input, [])
         standing = Standing.REPEAT
@@ -153,7 +152,7 @@ class Merge:
             row = replace(row, found=line.found)
             with backend.database.writing() as connection:
                 add_circuit(connection, row)
-                add_proofs(connection, [circuit_store.proof_of(row, checked)])
+                add_proofs(connection, [circuit_store.proof_of(row, claim, line.witness)])
         return Outcome(subject, standing, name or line.input[:12], model, row.cost)
 
     def _target(self, key: str) -> StoredTarget:

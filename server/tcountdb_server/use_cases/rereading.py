@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError, InputError
-from tcountdb_server import circuit_store
 from tcountdb_server.calls import Backend, Call, Options
+from tcountdb_server.circuit_bounds import with_new_bound
 from tcountdb_server.readings import is_read, reading_of
 from tcountdb_server.settings import Role
-from tcountdb_server.tasks import circuits
+from tcountdb_server.tasks.circuits import OpenCircuit
 from tcountdb_server.use_cases.optimize import best_circuit
 from tcountdb_storage import inputs
 from tcountdb_storage.circuits import circuits_for
@@ -26,15 +26,14 @@ def up_to_date(backend: Backend, call: Call, named: inputs.Input) -> inputs.Inpu
         models = [model for model in CostModel if circuits_for(connection, [old.hash], model)]
     asked = reading_of(old.reading)
     try:
-        source = backend.for_input(old.content).workers.run(
-            circuits.read, old.content, backend.limits, asked.angle_tolerance, asked.work_wires
-        )
+        workers, writer = backend.for_input(old.content).workers, replace(call, role=Role.WRITE)
+        with workers.holding(OpenCircuit, old.content, backend.limits, asked) as circuit:
+            facts = circuit.call(OpenCircuit.facts)
+            for model in models if facts.hash != old.hash else []:
+                best_circuit(backend, writer, circuit, facts, Options(model, 0.0), 0)
+        new = replace(old, hash=facts.hash, width=facts.qubits, reading=facts.reading.to_json())
     except InputError as error:
         new = replace(old, reading=replace(asked, refusal=str(error)).to_json())
-    else:
-        new = replace(old, hash=source.hash, width=source.qubits, reading=source.reading.to_json())
-        for model in models if new.hash != old.hash else []:
-            best_circuit(backend, replace(call, role=Role.WRITE), source, Options(model, 0.0), 0)
     with backend.database.writing() as connection:
         inputs.set_reading(connection, old, new)
     return new
@@ -46,6 +45,6 @@ def renew_bounds(backend: Backend, call: Call, hashes: list[str], model: CostMod
     for row in [row for rows in groups.values() for row in rows if row.bound_scope is None]:
         call.require_uninterrupted()
         try:
-            circuit_store.with_new_bound(backend, call, row)
+            with_new_bound(backend, call, row)
         except CheckError:
             continue  # it is listed without a bound, and `verify` names it

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from tcountdb_compute.circuit.gates import Gate, inverse, two_qubit_count
+from tcountdb_compute.circuit.gates import Gate, inverse
+from tcountdb_compute.circuit.measures import Measures, measures_of
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.formats.circuits import CircuitFormat, principal_phase
 from tcountdb_compute.formats.matrices import Unitary
 from tcountdb_compute.formats.small_circuits import template_for
+from tcountdb_compute.two_qubit.assembly import shared_assembler
 from tcountdb_compute.two_qubit.problem import Problem, of_gates
 from tcountdb_compute.two_qubit.solving import Argument
 from tcountdb_server.calls import Backend, Call
@@ -23,7 +25,7 @@ class Synthesised:
     lower_bound: int
     argument: Argument
     from_database: bool
-    two_qubit_gates: int
+    measures: Measures
     global_phase: float
     format: CircuitFormat
     circuit: str
@@ -41,7 +43,7 @@ def synth(
         solution.lower_bound,
         solution.argument,
         from_database,
-        two_qubit_count(gates),
+        measures_of(gates),
         principal_phase(phase),
         file_format,
         template_for(unitary.registers, file_format).text(gates),
@@ -77,7 +79,7 @@ def synth_from_root(
         after, _ = _circuit(finder, quotient, word)
     else:
         word = meeting.word
-        after = unitaries.assembler().gates(word, meeting.permutation)
+        after = shared_assembler().gates(word, meeting.permutation)
     before, _ = _circuit(finder, of_gates(target_gates + inverse(root_gates + after), 2, 0.0), [])
     phase = target.problem.phase_to(before + root_gates + after) - root_phase
     file_format = wanted or target.format
@@ -87,7 +89,7 @@ def synth_from_root(
         meeting.lower_bound + (len(word) - meeting.lower_bound) % 2,
         Argument.SEARCH,
         False,
-        two_qubit_count(before + after),
+        measures_of(before + after),
         principal_phase(phase),
         file_format,
         template.text(after),

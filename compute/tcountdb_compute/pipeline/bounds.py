@@ -1,0 +1,32 @@
+"""The lower bound of a result."""
+
+from tcountdb_compute.circuit.flat import FlatCircuit
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.phase.bounds import tensor_bound
+from tcountdb_compute.pipeline.job import Bound, Job, Scope
+from tcountdb_compute.pipeline.rounds import is_small
+from tcountdb_compute.verify.circuits import Checked
+
+
+def last_bound(checked: Checked, job: Job) -> Bound:
+    """What the passes have found, as far as it holds for the result's tensor."""
+    bound, cost = job.bound or Bound(0, Scope.TENSOR), job.cost_of(checked.circuit)
+    if bound.scope is Scope.OPERATOR or bound.cost == cost or not bound.value:
+        return bound
+    return Bound(min(bound.value, _bound_of(checked, job.model)), Scope.TENSOR)
+
+
+def bound_from_scratch(checked: Checked, model: CostModel) -> int:
+    """It holds for the result's tensor, and for the input's if that is small."""
+    given, last = checked.proof.input, _bound_of(checked, model)
+    return min(last, _of_circuit(given, model)) if last and is_small(given) else last
+
+
+def _bound_of(checked: Checked, model: CostModel) -> int:
+    """Gadgets keep the tensor. Only passes after them could lead to another, and below it."""
+    bound = _of_circuit(checked.unitary, model) if is_small(checked.unitary) else 0
+    return bound if bound <= model.of_counts(checked.circuit.census) else 0
+
+
+def _of_circuit(circuit: FlatCircuit, model: CostModel) -> int:
+    return tensor_bound(circuit.to_list(), circuit.kept, model)

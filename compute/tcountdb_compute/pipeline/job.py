@@ -1,0 +1,45 @@
+"""What the passes of one request share."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from tcountdb_compute.circuit.flat import FlatCircuit
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.pipeline.budget import Budget
+from tcountdb_compute.pipeline.questions import Answer, Asking, Question
+
+
+class Scope(StrEnum):
+    """What a lower bound speaks of: all circuits, or the decompositions of one tensor."""
+
+    OPERATOR = "operator"
+    TENSOR = "tensor"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A tensor's bound is known for the circuit as long as that has this `cost`."""
+
+    value: int
+    scope: Scope
+    cost: int | None = None
+
+
+@dataclass
+class Job:
+    """`bound` is None until a pass has looked at the circuit as a whole."""
+
+    model: CostModel
+    ancillas: int
+    budget: Budget
+    bound: Bound | None = None
+    used_database: bool = False  # for something that is part of the result
+
+    def cost_of(self, circuit: FlatCircuit) -> int:
+        return self.model.of_counts(circuit.census)
+
+    def ask(self, question: Question) -> Asking[Answer]:
+        answer = yield question
+        if answer.is_interrupted:
+            self.budget.expire()
+        return answer

@@ -1,0 +1,98 @@
+"""A user's file as the pipeline's input, and a result in that file's terms."""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+from tcountdb_compute.circuit.flat import FlatCircuit
+from tcountdb_compute.circuit.gates import census
+from tcountdb_compute.circuit.lowering import conditional_census, exact_body, rotations_among
+from tcountdb_compute.circuit.measures import t_depth, written_gates
+from tcountdb_compute.circuit.model import Instruction
+from tcountdb_compute.circuit.renumbering import renumbered, restored
+from tcountdb_compute.circuit.rounding import advice_on
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.flat_files import FlatFile, read_flat, write_flat
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.verify.circuits import Checked
+
+_MOST_WARNINGS: Final = 10
+_NO_WIRE: Final = "an mcx with no wire to borrow needs one ancilla to be Clifford+T; see --ancillas"
+_NO_GATES: Final = ("measure", "reset", "barrier")
+
+
+@dataclass(frozen=True)
+class Written:
+    text: bytes
+    format: CircuitFormat
+    global_phase: float
+    two_qubit_gates: int
+    gates: int
+    t_depth: int
+
+
+class Source:
+    """`start` has the wires in use, in the order of their first use. `qubits` counts all."""
+
+    def __init__(
+        self, content: bytes, limits: Limits, angle_tolerance: float = 0.0, ancillas: int = 0
+    ) -> None:
+        self.file, given = read_flat(content, limits, angle_tolerance, ancillas)
+        self.qubits = given.qubits
+        circuit, self._wires = renumbered(given)
+        self.start = Checked.starting_at(circuit)
+        self.rotations = rotations_among(self.file.kept)
+        self.conditional = conditional_census(self.file.kept)
+
+    @property
+    def two_qubit_gates(self) -> int:
+        return self.start.circuit.two_qubit_gates + _kept_pairs(self.file)
+
+    def warnings(self) -> list[str]:
+        warnings = self.file.warnings[:_MOST_WARNINGS]
+        if more := len(self.file.warnings) - len(warnings):
+            warnings.append(f"and {more} more such lines")
+        if names := sorted({rotation.name for rotation in self.rotations}):
+            listed = ", ".join(names)
+            warnings.append(f"gates that are not Clifford+T are not in the T-count: {listed}")
+            warnings += filter(None, [advice_on(self.rotations), _NO_WIRE * ("mcx" in names)])
+        return warnings
+
+    def write(self, result: Checked, wanted: CircuitFormat | None) -> Written:
+        """In the wanted format, or else in the first that can hold it, from the file's own on."""
+        refusals: list[InputError] = []
+        own = dict.fromkeys([self.file.format, CircuitFormat.QASM2, CircuitFormat.QASM3])
+        for file_format in [wanted] if wanted else own:
+            try:
+                return self._write(result, file_format)
+            except InputError as error:
+                refusals.append(error)
+        raise refusals[0]
+
+    def _write(self, result: Checked, file_format: CircuitFormat) -> Written:
+        file, circuit = self.file, restored(result.circuit, self._wires, self.qubits)
+        if result.proof.steps or file.original is None:
+            frame = replace(file.frame, global_phase=file.global_phase + result.claim.global_phase)
+            text, phase = write_flat(circuit, file.kept, frame, file_format)
+            gates = written_gates(circuit) + _gates_among(file.kept)
+        else:
+            original = file.original()
+            written, phase = write_circuit(original, file_format)
+            text, gates = written.encode(), _gates_among(original.instructions)
+        pairs = circuit.two_qubit_gates + _kept_pairs(file)
+        return Written(text, file_format, phase, pairs, gates, _t_depth(circuit, file.kept))
+
+
+def _kept_pairs(file: FlatFile) -> int:
+    return sum(len(each.qubits) == 2 and each.name != "barrier" for each in file.kept)
+
+
+def _gates_among(instructions: list[Instruction]) -> int:
+    return sum(each.name not in _NO_GATES for each in instructions)
+
+
+def _t_depth(circuit: FlatCircuit, kept: list[Instruction]) -> int:
+    bodies = (exact_body(each.name, each.params) for each in kept)
+    counts = (census(body[0]) if body else (0, 0, 0) for body in bodies)
+    bits = [each.clbits + (each.condition.clbits if each.condition else ()) for each in kept]
+    return t_depth(circuit, [t + 2 * cs + 3 * ccz for t, cs, ccz in counts], bits)

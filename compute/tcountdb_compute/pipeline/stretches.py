@@ -1,0 +1,78 @@
+"""Replacing blocks of a large circuit, stretch by stretch for as long as the time lasts."""
+
+import itertools
+import time
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from tcountdb_compute.circuit.flat import FlatCircuit, as_numpy, unpacked
+from tcountdb_compute.circuit.gates import H
+from tcountdb_compute.phase.blocks import MAX_ROTATIONS
+from tcountdb_compute.phase.plan import Order, Plan, plan_round
+from tcountdb_compute.phase.rebuild import rebuild
+from tcountdb_compute.pipeline.job import Job
+from tcountdb_compute.pipeline.questions import Asking, Decompose
+from tcountdb_compute.verify.circuits import Checked, Rewriting
+
+_MOST_GATES: Final = 1 << 13
+# Rebuilding and checking a block cannot be cut short, and with gadgets they grow as its cube.
+_ROTATIONS_WITH_GADGETS: Final = 384
+_SHARE_TO_PLAN: Final = 0.12
+_SHARE_TO_SEARCH: Final = 0.45
+_LEAST_SECONDS: Final = 0.5  # for a batch of stretches
+
+
+def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
+    """Without ancillas, sweeps repeat while they gain, with the gates in another order each time."""
+    if job.bound:
+        return checked
+    for order in itertools.cycle(Order):
+        if job.budget.left() < _LEAST_SECONDS:
+            break
+        before, checked = checked, (yield from _sweep(checked, job, order))
+        if checked is before or checked.circuit.measurements:
+            break
+    return checked
+
+
+def _sweep(checked: Checked, job: Job, order: Order) -> Asking[Checked]:
+    circuit, budget, rewriting = checked.circuit, job.budget, Rewriting(checked)
+    spans = _spans(circuit, _ROTATIONS_WITH_GADGETS if job.ancillas else MAX_ROTATIONS)[::-1]
+    cost, slowest = job.cost_of(circuit), 0.0
+    while spans and budget.left() > max(_LEAST_SECONDS, 4 * slowest):
+        plans: dict[int, Plan] = {}
+        until = time.time() + _SHARE_TO_PLAN * budget.left()
+        while spans and time.time() < until:
+            start, end = spans.pop()
+            gates = unpacked(circuit.gates[start:end])
+            plans[start] = plan_round(
+                gates, circuit.kept, circuit.qubits, job.model, job.ancillas, order
+            )
+        targets = {key: each for plan in plans.values() for key, each in plan.targets.items()}
+        costs: dict[str, list[int]] = {}
+        for key, each in itertools.chain(*(plan.block_costs.items() for plan in plans.values())):
+            costs.setdefault(key, []).extend(each)
+        seconds = _SHARE_TO_SEARCH * budget.left()
+        answer = yield from job.ask(Decompose(targets, costs, seconds, cost, 0))
+        for start, plan in plans.items():
+            started = time.time()
+            if budget.left() > slowest and (used := plan.targets.keys() & answer.decompositions):
+                rewrite = rebuild(plan, answer.decompositions, started + budget.left() / 3)
+                if rewrite.replacements:
+                    rewriting.add(replace(rewrite, start=start))
+                    cost -= plan.cost - job.model.of_gates(rewrite.output)
+                    job.used_database |= bool(used & answer.stored)
+            slowest = max(slowest, time.time() - started)
+    return rewriting.finish()
+
+
+def _spans(circuit: FlatCircuit, rotations: int) -> list[tuple[int, int]]:
+    kinds = as_numpy(circuit.gates) & 63
+    cuts = [0, *np.flatnonzero((kinds < H) & (kinds & 1 == 1))[rotations::rotations], len(circuit)]
+    return [
+        (start, min(start + _MOST_GATES, int(end)))
+        for first, end in itertools.pairwise(cuts)
+        for start in range(first, end, _MOST_GATES)
+    ]
