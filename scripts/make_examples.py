@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tcountdb_compute.circuit.generators import field_multiplier, multi_controlled_x, ripple_adder
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, write_circuit
 from tcountdb_compute.waring.policy import Policy
 
 

@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable, Iterable
 from typing import BinaryIO, Literal, Self
 
-from tcountdb import messages, oracle_messages, record_messages, results, transfers
-from tcountdb.batch import Batch
-from tcountdb.connection import Connection
+from tcountdb import results
 from tcountdb.errors import InputError
-from tcountdb.messages import FileLike
-from tcountdb.open_line import OpenLine
-from tcountdb.streams import OnProgress, follow
+from tcountdb.transport import messages, oracle_messages, record_messages, transfers
+from tcountdb.transport.batch import Batch
+from tcountdb.transport.connection import Connection
+from tcountdb.transport.kept_stream import KeptStream
+from tcountdb.transport.messages import FileLike
+from tcountdb.transport.streams import OnProgress, follow
 from tcountdb.unitaries import Reading, UnitaryLike, fill
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
@@ -34,7 +35,7 @@ class Client:
         retries: int = 3,
     ) -> None:
         self._connection = Connection(server, home, token, tls_ca, retries)
-        self._line = OpenLine()
+        self._stream = KeptStream()
 
     def __enter__(self) -> Self:
         return self
@@ -44,7 +45,7 @@ class Client:
 
     def close(self) -> None:
         """Close the connection. The server goes on running."""
-        self._line.close()
+        self._stream.close()
         self._connection.close()
 
     def optimize(
@@ -144,7 +145,7 @@ class Client:
         reading = Reading(big_endian, tolerance, angle_tolerance)
         fill(batch.unitaries.add(), unitary, reading)
         if root is None and timeout is None:
-            result = self._connection.call(lambda stub: self._line.ask(stub, batch))
+            result = self._connection.call(lambda stub: self._stream.ask(stub, batch))
             if result is not None:
                 return messages.synth_from(result)
         request = pb.SynthRequest(unitary=batch.unitaries[0], options=batch.options)
@@ -392,5 +393,5 @@ class Client:
 
     def stop(self) -> bool:
         """Stop the server. False if it is the private one and was not running."""
-        self._line.close()
+        self._stream.close()
         return self._connection.stop_server()

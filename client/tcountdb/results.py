@@ -79,7 +79,7 @@ class CircuitResult(Counts):
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set, so that it equals the input."""
-        from tcountdb.qiskit_circuits import from_qasm
+        from tcountdb.qiskit.circuits import from_qasm
 
         return from_qasm(self.circuit, self.format, self.global_phase)
 
@@ -108,7 +108,7 @@ class SynthResult(Counts):
 
     def to_qiskit(self) -> "QuantumCircuit":
         """`circuit` with its global phase set. It holds neither a root nor its `prefix`."""
-        from tcountdb.qiskit_circuits import from_qasm
+        from tcountdb.qiskit.circuits import from_qasm
 
         return from_qasm(self.circuit, self.format, self.global_phase)
 
@@ -221,7 +221,7 @@ class Generated:
     circuit: str
 
     def to_qiskit(self) -> "QuantumCircuit":
-        from tcountdb.qiskit_circuits import from_qasm
+        from tcountdb.qiskit.circuits import from_qasm
 
         return from_qasm(self.circuit, self.format, 0.0)
 
@@ -336,7 +336,7 @@ class OracleResult(Counts):
     t_depth: int = 0
 
     def to_qiskit(self) -> "QuantumCircuit":
-        from tcountdb.qiskit_circuits import from_qasm
+        from tcountdb.qiskit.circuits import from_qasm
 
         return from_qasm(self.circuit, self.format, 0.0)
 

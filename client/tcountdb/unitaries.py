@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
-from tcountdb import messages, objects
 from tcountdb.errors import InputError
+from tcountdb.transport import messages, objects
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from harness import DATA, print_header, print_row, scratch_server, source_of, ta
 
 from tcountdb import CircuitResult, Client, Counts, Progress
 from tcountdb_compute.circuit.model import Register
-from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
 
 # For each column of targets.csv, the cost and the ancillas with which it is to be met.

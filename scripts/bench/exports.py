@@ -18,7 +18,7 @@ from tcountdb_compute.circuit.gates import t_count
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Instruction
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import read_circuit
+from tcountdb_compute.formats.circuits.files import read_circuit
 from tcountdb_compute.limits import Limits
 
 _GATES = get_standard_gate_name_mapping()

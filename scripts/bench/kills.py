@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tcountdb import Client, NotFoundError, UnavailableError
-from tcountdb.private_server import PrivateServer
+from tcountdb.transport.private_server import PrivateServer
 
 _WRITERS = 3
 

@@ -9,7 +9,7 @@ from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit
 from tcountdb_compute.circuit.raising import as_circuit
 from tcountdb_compute.fields.polynomials import least_irreducible
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, write_circuit
 from tcountdb_compute.limits import Limits
 
 _GATES_PER_TOFFOLI = 15

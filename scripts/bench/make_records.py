@@ -20,7 +20,7 @@ from tcountdb_compute.fields.algebra import Algebra, hash_of
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import catalogue, exchange
 from tcountdb_server.readings import Reading
-from tcountdb_server.tasks import circuits, tensors
+from tcountdb_server.workers.tasks import circuits, tensors
 
 # The cut-off series that the cheapest plans use.
 SERIES = [

@@ -23,7 +23,7 @@ from tcountdb_compute.circuit.gates import as_t_gates
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.cp.flips import FlipWalk
 from tcountdb_compute.fields.algebra import Algebra
-from tcountdb_compute.formats.circuits import read_circuit
+from tcountdb_compute.formats.circuits.files import read_circuit
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.phase.merging import Merged
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from harness import print_header, print_row
 
-from tcountdb_compute.formats.circuits import read_circuit
+from tcountdb_compute.formats.circuits.files import read_circuit
 from tcountdb_compute.limits import Limits
 
 HERE = Path(__file__).resolve().parent

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tcountdb_compute.circuit.netlist import AND, Netlist
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 
 UNARY = "- - ~ ~ ! + & | ^ ~& ~| ~^".split()

@@ -9,9 +9,9 @@ from typing import Final
 
 from tcountdb_compute import is_compiled
 from tcountdb_server.data_folder import claimed
-from tcountdb_server.local_workers import LocalWorkers
+from tcountdb_server.rpc.telemetry import start_logging
 from tcountdb_server.settings import StartError, parse_settings
-from tcountdb_server.telemetry import start_logging
+from tcountdb_server.workers.local import LocalWorkers
 
 _MOST_FOR_LOOK_UPS: Final = 8  # one process feeds them, and could not keep more busy
 
@@ -38,7 +38,7 @@ def main() -> int:
         ):
             workers.warm(1)
             # Imported here, so that the worker starts while gRPC and SQLAlchemy load.
-            from tcountdb_server.serving import serve
+            from tcountdb_server.rpc.serving import serve
 
             serve(settings, folder, workers, searchers)
     except (StartError, OSError) as error:

@@ -13,12 +13,12 @@ from tcountdb_compute.limits import Limits
 from tcountdb_compute.pipeline.job import Scope
 from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.waring.policy import Policy
-from tcountdb_server.local_workers import LocalWorkers
-from tcountdb_server.search_queue import SearchQueue
+from tcountdb_server.book.table_index import TableIndex
 from tcountdb_server.settings import Role
-from tcountdb_server.table_index import TableIndex
-from tcountdb_server.tasks.leash import Leash
-from tcountdb_server.workers import Workers
+from tcountdb_server.workers.local import LocalWorkers
+from tcountdb_server.workers.pool import Workers
+from tcountdb_server.workers.search_queue import SearchQueue
+from tcountdb_server.workers.tasks.cancellation import Cancellation
 from tcountdb_storage.database import Database
 
 Result = TypeVar("Result")
@@ -148,18 +148,20 @@ class Call:
         self.is_typical &= seconds == wanted
         return seconds
 
-    def wait_for_any(self, futures: Sequence[Future[Result]], leash: Leash) -> Future[Result]:
+    def wait_for_any(
+        self, futures: Sequence[Future[Result]], cancellation: Cancellation
+    ) -> Future[Result]:
         while not (done := wait(futures, 0.1, FIRST_COMPLETED).done):
             if self.interrupted:
-                leash.pull(0)
+                cancellation.stop_after(0)
         return done.pop()
 
-    def result(self, future: Future[Result], leash: Leash | None = None) -> Result:
+    def result(self, future: Future[Result], cancellation: Cancellation | None = None) -> Result:
         """Of a task that may never run, as on a cluster that has lost all its workers."""
         while not (future.done() or self.interrupted):
             wait([future], 0.1)
-        if leash and self.interrupted:
-            leash.pull(0)
+        if cancellation and self.interrupted:
+            cancellation.stop_after(0)
         if not future.done() and not wait([future], _PATIENCE_SECONDS).done:
             self.require_uninterrupted()
         return future.result()

@@ -10,7 +10,7 @@ import pytest
 
 from scripts.bench.services import served
 from tcountdb import Client, ServerError
-from tcountdb.private_server import PrivateServer
+from tcountdb.transport.private_server import PrivateServer
 from tests.commands import EXAMPLES, run_json
 
 ADDER = EXAMPLES / "adder_4.qasm"

@@ -13,8 +13,8 @@ import grpc
 import pytest
 
 from tcountdb import Client, ServerError, UnavailableError
-from tcountdb.private_server import PrivateServer
-from tcountdb.replacement import stop_if_idle
+from tcountdb.transport.private_server import PrivateServer
+from tcountdb.transport.replacement import stop_if_idle
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1 import tcountdb_pb2_grpc as stubs
 from tests.commands import COMMAND, EXAMPLES, ROOT, assert_one_error, environment, run, run_json

@@ -4,7 +4,7 @@ import pytest
 from mqt import qcec
 from qiskit import qasm2
 
-from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.arrays.tensors import read_tensor
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.limits import Limits
 from tests.shared_data import DATA, needs_data, targets

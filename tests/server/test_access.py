@@ -12,7 +12,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from scripts.bench.services import served
 from tcountdb import AccessError, Client, UnavailableError
-from tcountdb.endpoint import named_endpoint
+from tcountdb.transport.endpoint import named_endpoint
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_server.settings import StartError, parse_settings
 from tests.commands import EXAMPLES, assert_one_error, run, run_json

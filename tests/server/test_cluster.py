@@ -16,7 +16,7 @@ from tcountdb import ServerError
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.two_qubit import audit, layers
 from tcountdb_compute.two_qubit.layers import Classes
-from tcountdb_server.cluster import cluster_at
+from tcountdb_server.search.cluster import cluster_at
 from tests.commands import ROOT, run_json
 from tests.samples import matrix_of, npy, random_parities
 
@@ -31,21 +31,21 @@ def table():
 
 def corrupt(is_on):
     """Runs on a worker: it loses a class of each part, and a parity of each decomposition."""
-    from tcountdb_compute.strategy.lane import Lane
+    from tcountdb_compute.strategy.worker_state import WorkerState
     from tcountdb_compute.two_qubit import layers
 
     if not is_on:
-        layers.sift, Lane.advance = layers.honest
+        layers.sift, WorkerState.advance = layers.honest
         return
-    sift, advance = layers.honest = layers.sift, Lane.advance
+    sift, advance = layers.honest = layers.sift, WorkerState.advance
 
-    def lossy(lane, *arguments):
-        work = advance(lane, *arguments)
-        lane.best, lane.cost = lane.best[1:], lane.cost - 1
+    def lossy(worker_state, *arguments):
+        work = advance(worker_state, *arguments)
+        worker_state.best, worker_state.cost = worker_state.best[1:], worker_state.cost - 1
         return work
 
     layers.sift = lambda *given: layers.Classes(*(part[1:] for part in sift(*given)))
-    Lane.advance = lossy
+    WorkerState.advance = lossy
 
 
 def test_a_cluster_that_lies_or_loses_workers_cannot_spoil_the_results(
@@ -107,7 +107,7 @@ def test_the_documented_command_starts_a_process_for_each_core(monkeypatch):
 
 
 def test_workers_count_by_process_and_from_when_they_join(monkeypatch, caplog):
-    monkeypatch.setattr("tcountdb_server.cluster._SECONDS_BETWEEN_COUNTS", 0)
+    monkeypatch.setattr("tcountdb_server.search.cluster._SECONDS_BETWEEN_COUNTS", 0)
     backend = SimpleNamespace(require_allowed=lambda *_: None)
     places = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with (

@@ -15,7 +15,7 @@ from tcountdb_compute.evolution.mutation import mutated, recentred
 from tcountdb_compute.evolution.optimisers import optimiser
 from tcountdb_compute.evolution.tuner import OPTIMISERS, first_tuner, read_tuner
 from tcountdb_compute.waring.policy import read_policy
-from tcountdb_server.language_model import LanguageModel
+from tcountdb_server.search.language_model import LanguageModel
 from tests.commands import assert_one_error, run, run_json
 
 VALID = {"controls": {"temperature": {"schedule": [0.5]}}, "optimiser": "cmaes", "population": 5}

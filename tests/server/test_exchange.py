@@ -11,7 +11,7 @@ import pytest
 
 from scripts.bench.services import served
 from tcountdb import Client, InputError
-from tcountdb.published import files_under
+from tcountdb.transport.published import files_under
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
 from tcountdb_proto.v1.tcountdb_pb2_grpc import TCountDBStub
 from tests.commands import EXAMPLES, run, run_json

@@ -9,8 +9,8 @@ import pytest
 
 from tcountdb import InputError
 from tcountdb_proto.v1 import tcountdb_pb2 as pb
-from tcountdb_server import messages
 from tcountdb_server.calls import MissingExtraError
+from tcountdb_server.rpc import messages
 from tests.samples import dense_tensor, matrix_of, random_parities
 
 CCZ_IN_A_DENSE_BASIS = matrix_of([27, 14, 21, 7, 28, 9, 18], 5)
@@ -50,7 +50,7 @@ def test_a_large_tensor_is_refused(client):
 
 def test_without_jax_the_server_loads_and_says_how_to_get_it(monkeypatch):
     hidden = "import sys; sys.modules.update(jax=None, optax=None, cmaes=None, optuna=None); "
-    loads = "import tcountdb_server.serving, tcountdb_server.tasks.learning"
+    loads = "import tcountdb_server.rpc.serving, tcountdb_server.workers.tasks.learning"
     subprocess.run([sys.executable, "-c", hidden + loads], check=True)
     monkeypatch.setitem(sys.modules, "jax", None)
     with pytest.raises(MissingExtraError, match=r"pip install 'tcountdb\[learn\]'"):

@@ -7,7 +7,7 @@ import pytest
 from qiskit import ClassicalRegister, qasm2, qasm3
 
 from tcountdb_compute.circuit.generators import multi_controlled_x
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, write_circuit
 from tests.commands import EXAMPLES
 from tests.samples import random_circuit
 from tests.simulation import (

@@ -13,7 +13,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from scripts.bench.services import served
 from tcountdb import Client, DeadlineError, UnavailableError
 from tcountdb.cli.main import _COMMANDS, _GROWTHS, main
-from tcountdb_server.idle_calls import MOST_IDLE_CALLS
+from tcountdb_server.rpc.idle_calls import MOST_IDLE_CALLS
 from tests.commands import assert_one_error, run
 from tests.samples import matrix_of, npy, random_parities
 

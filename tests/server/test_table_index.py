@@ -1,6 +1,6 @@
 from tcountdb_compute.two_qubit.classes import steps_of
 from tcountdb_compute.two_qubit.layers import ORIGIN
-from tcountdb_server import table_index
+from tcountdb_server.book import table_index
 from tcountdb_server.use_cases.grow_table import start_table
 from tcountdb_storage.database import Database
 from tcountdb_storage.layers import read_classes

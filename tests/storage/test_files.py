@@ -8,7 +8,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from tcountdb_storage import checkpoints, rebuilding, stocks
+from tcountdb_storage import checkpoints, rebuilding
+from tcountdb_storage import saved_searches as saved_searches
 from tcountdb_storage.database import Database, StorageError
 from tcountdb_storage.files import Files
 from tcountdb_storage.forgetting import Selection, forget
@@ -64,14 +65,18 @@ def test_a_replaced_value_goes_unless_another_row_has_it(database):
         with database.writing() as connection:
             checkpoints.keep_if_further(connection, "net", steps, noise(steps))
             if steps == 1:
-                stocks.replace_members(connection, "ab", "t", stocks.POOL, [b"small", noise(1)])
+                saved_searches.replace_members(
+                    connection, "ab", "t", saved_searches.POOL, [b"small", noise(1)]
+                )
     assert stored(database) == {noise(1), noise(3)}
     with pytest.raises(Killed), database.writing() as connection:
         checkpoints.drop(connection, "net")
         kill()
     with database.writing() as connection:
-        assert stocks.members_of(connection, ["ab"], "t") == {("ab", "pool"): [b"small", noise(1)]}
-        stocks.replace_members(connection, "ab", "t", stocks.POOL, [])
+        assert saved_searches.members_of(connection, ["ab"], "t") == {
+            ("ab", "pool"): [b"small", noise(1)]
+        }
+        saved_searches.replace_members(connection, "ab", "t", saved_searches.POOL, [])
     assert stored(database) == {noise(3)}
 
 

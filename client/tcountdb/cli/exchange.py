@@ -10,8 +10,8 @@ from typer import Argument, Option
 from tcountdb.cli import display, files, options, tables
 from tcountdb.client import Client
 from tcountdb.errors import InputError, RefusedError
-from tcountdb.published import files_under
 from tcountdb.results import Outcome
+from tcountdb.transport.published import files_under
 
 
 def submit(

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import BinaryIO, Final
 
 from tcountdb.errors import InputError
-from tcountdb.replacing import replacing
 from tcountdb.results import BitMatrix, Format, Terms
+from tcountdb.transport.whole_files import replacing
 
 STANDARD_STREAM: Final = "-"
 FORMATS: Final[dict[str, Format]] = {".qasm": "qasm2", ".qasm3": "qasm3", ".qc": "qc"}

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Final, NoReturn
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from tcountdb.connection import timeout_in
 from tcountdb.errors import InputError, TCountDBError
+from tcountdb.transport.connection import timeout_in
 from tcountdb_proto import __version__
 
 # By module. Reading a command's options takes a few milliseconds, so only the one named is loaded.

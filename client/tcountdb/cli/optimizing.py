@@ -7,11 +7,11 @@ from typing import Annotated, cast
 
 from typer import Argument, Exit, Option
 
-from tcountdb import messages
 from tcountdb.cli import display, files, options, tables
 from tcountdb.client import Client
 from tcountdb.errors import AccessError, InputError, TCountDBError, UnavailableError
 from tcountdb.results import CircuitResult, Format
+from tcountdb.transport import messages
 
 Optimizer = Callable[[str, Format | None], CircuitResult]
 

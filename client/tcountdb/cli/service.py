@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from tcountdb.cli import display, options
 from tcountdb.client import Client
-from tcountdb.private_server import PrivateServer
-from tcountdb.replacement import stop_if_idle
+from tcountdb.transport.private_server import PrivateServer
+from tcountdb.transport.replacement import stop_if_idle
 
 
 def status(server: options.Server = None, as_json: options.Json = False) -> None:

@@ -11,11 +11,11 @@ from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from tcountdb.client import Client
 from tcountdb.qiskit.blocks import Block, Partition
+from tcountdb.qiskit.circuits import to_qasm
 from tcountdb.qiskit.costs import circuit_cost, gate_cost, rounded
 from tcountdb.qiskit.device import Device
 from tcountdb.qiskit.lookups import Question, ask
 from tcountdb.qiskit.settings import DEFAULT_SECONDS, Settings
-from tcountdb.qiskit_circuits import to_qasm
 from tcountdb.results import SynthResult
 
 

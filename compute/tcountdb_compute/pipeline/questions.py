@@ -1,4 +1,4 @@
-"""What a pass may ask of whoever runs the pipeline. It yields a question, and is sent the answer."""
+"""What a pass may ask of whoever runs the pipeline: it yields a question and is sent an answer."""
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field

@@ -11,8 +11,8 @@ from tcountdb_compute.circuit.model import Instruction
 from tcountdb_compute.circuit.renumbering import renumbered, restored
 from tcountdb_compute.circuit.rounding import advice_on
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
-from tcountdb_compute.formats.flat_files import FlatFile, read_flat, write_flat
+from tcountdb_compute.formats.circuits.files import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits.flat_files import FlatFile, read_flat, write_flat
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.verify.circuits import Checked
 

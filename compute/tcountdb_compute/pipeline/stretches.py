@@ -25,7 +25,7 @@ _LEAST_SECONDS: Final = 0.5  # for a batch of stretches
 
 
 def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
-    """Without ancillas, sweeps repeat while they gain, with the gates in another order each time."""
+    """Without ancillas, sweeps repeat while they gain, each with the gates in another order."""
     if job.bound:
         return checked
     for order in itertools.cycle(Order):

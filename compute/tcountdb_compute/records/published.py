@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term, mapped
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.arrays import archive_keys, read_array, rows_of
-from tcountdb_compute.formats.tensors import Layout, read_tensor
+from tcountdb_compute.formats.arrays.numpy_files import archive_keys, read_array, rows_of
+from tcountdb_compute.formats.arrays.tensors import Layout, read_tensor
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records.witnesses import Witness, of_parities
 

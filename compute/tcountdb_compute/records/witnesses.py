@@ -7,8 +7,8 @@ from tcountdb_compute.cp.gadgets import group_runs
 from tcountdb_compute.cp.terms import Term, cleaned, expand
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.fields.recognition import why_no_multiplier
-from tcountdb_compute.formats.arrays import read_array, rows_of
-from tcountdb_compute.formats.tensors import Layout, read_tensor
+from tcountdb_compute.formats.arrays.numpy_files import read_array, rows_of
+from tcountdb_compute.formats.arrays.tensors import Layout, read_tensor
 from tcountdb_compute.gf2.vectors import odd_ones_out
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records.catalogue import Benchmark

@@ -103,7 +103,7 @@ class Checked:
 
 
 class Rewriting:
-    """A step of rewrites, each checked as it comes, so that whoever makes them can mind the clock."""
+    """A step of rewrites, each checked as it comes, so that their maker can mind the clock."""
 
     def __init__(self, before: Checked) -> None:
         self._before = before

@@ -8,9 +8,9 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.verify.satisfiability import UndecidedError, has_solver
 from tcountdb_server.book.starter import starter_bounds
 from tcountdb_server.calls import Backend, Call
-from tcountdb_server.tasks import records
-from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.workers import Workers
+from tcountdb_server.workers.pool import Workers
+from tcountdb_server.workers.tasks import records
+from tcountdb_server.workers.tasks.cancellation import cancellable
 from tcountdb_storage import decompositions as stored
 
 
@@ -23,11 +23,11 @@ def shorter_than(
     conflicts: float = math.inf,
 ) -> list[int] | None:
     """Fewer parities, or None if there are none. Raises UndecidedError if the solver is stopped."""
-    with leashed(seconds) as leash:
+    with cancellable(seconds) as cancellation:
         future = workers.submit(
-            records.shorter, target.dimension, target.entries, count, conflicts, leash
+            records.shorter, target.dimension, target.entries, count, conflicts, cancellation
         )
-        return call.wait_for_any([future], leash).result()
+        return call.wait_for_any([future], cancellation).result()
 
 
 def prove(

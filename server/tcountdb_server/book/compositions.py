@@ -12,7 +12,7 @@ from tcountdb_compute.strategy.engine import Method
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import Found, Standing, fetch, store
 from tcountdb_server.calls import Backend
-from tcountdb_server.tasks import records
+from tcountdb_server.workers.tasks import records
 from tcountdb_storage.decompositions import stored_algebras
 
 _VARIANTS: Final = 4

@@ -7,12 +7,12 @@ from typing import Final
 from tcountdb_compute.costs import CostModel, census_of
 from tcountdb_compute.records.catalogue import Benchmark, Reported
 from tcountdb_server.book.bounds import bounds_for
+from tcountdb_server.book.circuit_store import counts_of
 from tcountdb_server.book.names import listed_name
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.calls import Backend, Call, Counts
-from tcountdb_server.circuit_store import counts_of
 from tcountdb_server.readings import reading_of
-from tcountdb_server.tasks import tensors
+from tcountdb_server.workers.tasks import tensors
 from tcountdb_storage.circuits import circuits_for
 from tcountdb_storage.decompositions import decompositions_of, find_targets
 from tcountdb_storage.inputs import CIRCUIT, TENSOR, Input

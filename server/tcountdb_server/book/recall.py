@@ -12,7 +12,7 @@ from tcountdb_server.book.compositions import compose_if_cheaper
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import fetch
 from tcountdb_server.calls import Backend, Call, Options
-from tcountdb_server.tasks import records
+from tcountdb_server.workers.tasks import records
 from tcountdb_storage.decompositions import SAT
 from tcountdb_storage.searches import seconds_spent
 

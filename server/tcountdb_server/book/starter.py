@@ -9,7 +9,7 @@ from tcountdb_compute.records.catalogue import DATA
 from tcountdb_compute.records.exchange import BoundLine, DecompositionLine, Line, read_lines
 from tcountdb_server.book.store import Found, store
 from tcountdb_server.calls import Backend
-from tcountdb_server.tasks import submissions, tensors
+from tcountdb_server.workers.tasks import submissions, tensors
 from tcountdb_storage.decompositions import known_ids
 
 _log = logging.getLogger(__name__)

@@ -13,8 +13,8 @@ from tcountdb_compute.fields.algebra import algebra_with
 from tcountdb_compute.strategy.engine import Method
 from tcountdb_compute.verify.proof import CHECKER_VERSION
 from tcountdb_server.calls import Backend
-from tcountdb_server.tasks import tensors
-from tcountdb_server.tasks.tensors import Claim
+from tcountdb_server.workers.tasks import tensors
+from tcountdb_server.workers.tasks.tensors import Claim
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.database import now
 from tcountdb_storage.proofs import Proof, add_proofs

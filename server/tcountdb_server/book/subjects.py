@@ -8,8 +8,8 @@ from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import fetch
 from tcountdb_server.calls import Backend, NotFoundError
 from tcountdb_server.readings import reading_of
-from tcountdb_server.tasks import circuits, records
-from tcountdb_server.tasks.tensors import Claim
+from tcountdb_server.workers.tasks import circuits, records
+from tcountdb_server.workers.tasks.tensors import Claim
 from tcountdb_storage.inputs import CIRCUIT, Input, input_named
 
 

@@ -7,10 +7,10 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import Term, mapped
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.fields.algebra import Algebra
-from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.circuits.files import CircuitFormat
 from tcountdb_compute.gf2.packing import unpack
 from tcountdb_compute.records.catalogue import Benchmark, benchmark_named, catalogue, natural_order
-from tcountdb_server import circuit_store
+from tcountdb_server.book import circuit_store
 from tcountdb_server.book.compositions import compose_if_cheaper
 from tcountdb_server.book.listing import Record, histories
 from tcountdb_server.book.names import resolve
@@ -19,11 +19,11 @@ from tcountdb_server.book.store import fetch
 from tcountdb_server.book.subjects import users_circuit
 from tcountdb_server.calls import Backend, Call, NotFoundError, Options
 from tcountdb_server.readings import reading_of
-from tcountdb_server.tasks import families, records
-from tcountdb_server.tasks.circuits import OpenCircuit
-from tcountdb_server.tasks.tensors import Claim
 from tcountdb_server.use_cases.optimize import Request, optimize
 from tcountdb_server.use_cases.rereading import renew_bounds, up_to_date
+from tcountdb_server.workers.tasks import families, records
+from tcountdb_server.workers.tasks.circuits import OpenCircuit
+from tcountdb_server.workers.tasks.tensors import Claim
 from tcountdb_storage.circuits import circuits_for
 from tcountdb_storage.decompositions import stored_algebras
 from tcountdb_storage.inputs import CIRCUIT, Input, named_inputs

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from tcountdb_compute.costs import census_of
 from tcountdb_compute.cp.terms import Term
-from tcountdb_compute.formats.tensors import Layout
+from tcountdb_compute.formats.arrays.tensors import Layout
 from tcountdb_compute.gf2.packing import pack
 from tcountdb_compute.waring.target import Target
 from tcountdb_server.book.names import remember
 from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
-from tcountdb_server.solver import Solver
-from tcountdb_server.tasks import tensors
+from tcountdb_server.search.solver import Solver
+from tcountdb_server.workers.tasks import tensors
 from tcountdb_storage.decompositions import RANK, SAT
 from tcountdb_storage.inputs import TENSOR, Input
 

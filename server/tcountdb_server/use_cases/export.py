@@ -13,8 +13,8 @@ from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
 from tcountdb_storage.inputs import all_inputs, with_content
 from tcountdb_storage.proofs import find_proofs
+from tcountdb_storage.saved_searches import latest_policies
 from tcountdb_storage.searches import seconds_spent
-from tcountdb_storage.stocks import latest_policies
 
 _PIECE_BYTES: Final = 2**20
 

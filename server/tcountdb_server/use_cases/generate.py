@@ -1,9 +1,9 @@
 """Generate: a circuit of one of the benchmark families."""
 
-from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.circuits.files import CircuitFormat
 from tcountdb_compute.records.families import patterns
 from tcountdb_server.calls import Backend, NotFoundError
-from tcountdb_server.tasks import families
+from tcountdb_server.workers.tasks import families
 
 
 def generate(

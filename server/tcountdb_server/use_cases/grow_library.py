@@ -8,11 +8,11 @@ from typing import Final
 
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.logic.quadratic import Function
-from tcountdb_server import library_store
+from tcountdb_server.book import library_store
 from tcountdb_server.calls import Backend, Call, Progress
-from tcountdb_server.tasks import library
-from tcountdb_server.tasks.leash import Leash, leashed
 from tcountdb_server.use_cases.growth import require_unstopped
+from tcountdb_server.workers.tasks import library
+from tcountdb_server.workers.tasks.cancellation import Cancellation, cancellable
 from tcountdb_storage.library import add_extension, finished_extensions
 
 _FEWEST_QUBITS: Final = 3
@@ -36,8 +36,8 @@ def grow_library(backend: Backend, call: Call, qubits: int, seconds: float, seed
             f"the qubits must be from {_FEWEST_QUBITS} to {_MOST_QUBITS}, not {qubits}"
         )
     before = library_store.load(backend)
-    with leashed(call.search_seconds(seconds)) as leash:
-        growth = _Growth(backend, call, leash, dict(before.entries))
+    with cancellable(call.search_seconds(seconds)) as cancellation:
+        growth = _Growth(backend, call, cancellation, dict(before.entries))
         is_complete = all(growth.fill(size) for size in range(_FEWEST_QUBITS, qubits + 1))
         growth.better(qubits, random.Random(seed))
     require_unstopped(call)
@@ -53,7 +53,7 @@ def grow_library(backend: Backend, call: Call, qubits: int, seconds: float, seed
 class _Growth:
     backend: Backend
     call: Call
-    leash: Leash
+    cancellation: Cancellation
     entries: library.Entries
 
     def fill(self, qubits: int) -> bool:
@@ -75,8 +75,10 @@ class _Growth:
             if self._is_over():
                 return False
             known = {each for each in self.entries if each.qubits == qubits}
-            tasks = [workers.submit(library.extend, *each, known, self.leash) for each in batch]
-            results = [self.call.wait_for_any([task], self.leash).result() for task in tasks]
+            tasks = [
+                workers.submit(library.extend, *each, known, self.cancellation) for each in batch
+            ]
+            results = [self.call.wait_for_any([task], self.cancellation).result() for task in tasks]
             for extension, (found, is_all) in zip(batch, results, strict=True):
                 self._keep(found, qubits, extension if is_all else None)
             if not all(is_all for _, is_all in results):
@@ -87,7 +89,7 @@ class _Growth:
         workers = self.backend.searches.enter(self.call)
         unproved = [f for f, e in self.entries.items() if f.qubits <= qubits and not e.is_proved]
         while unproved and not self._is_over():
-            deadline = min(self.leash.deadline, time.time() + _SECONDS_PER_ENTRY)
+            deadline = min(self.cancellation.deadline, time.time() + _SECONDS_PER_ENTRY)
             tasks = [
                 workers.submit(library.better, f, self.entries[f], source.getrandbits(63), deadline)
                 for f in source.sample(unproved, min(workers.count, len(unproved)))
@@ -96,7 +98,7 @@ class _Growth:
                 self._keep(task.result(), qubits)
 
     def _is_over(self) -> bool:
-        return self.call.interrupted or self.leash.stops()
+        return self.call.interrupted or self.cancellation.stops()
 
     def _keep(
         self, found: library.Entries, qubits: int, finished: tuple[Function, int] | None = None

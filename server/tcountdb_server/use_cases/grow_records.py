@@ -10,9 +10,9 @@ from tcountdb_server.book.listing import Record, histories
 from tcountdb_server.book.names import listed_name, resolve
 from tcountdb_server.book.subjects import targets_of
 from tcountdb_server.calls import Backend, Call, Options, Progress
-from tcountdb_server.solver import Solver
+from tcountdb_server.search.solver import Solver
 from tcountdb_server.use_cases.growth import require_unstopped
-from tcountdb_server.workers import Workers
+from tcountdb_server.workers.pool import Workers
 from tcountdb_storage.inputs import CIRCUIT, TENSOR, Input
 from tcountdb_storage.searches import search_count
 

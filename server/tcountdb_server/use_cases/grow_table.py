@@ -21,7 +21,7 @@ from tcountdb_compute.two_qubit.classes import KEY_BITS
 from tcountdb_compute.two_qubit.layers import MAX_DEPTH, Classes
 from tcountdb_server.calls import Backend, Call, GrowthProgress
 from tcountdb_server.use_cases.growth import require_unstopped
-from tcountdb_server.workers import Workers
+from tcountdb_server.workers.pool import Workers
 from tcountdb_storage import layers as stored
 from tcountdb_storage.database import Database
 from tcountdb_storage.jobs import add_checkpoint, checkpoint, drop_checkpoints

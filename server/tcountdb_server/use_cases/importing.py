@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Final
 
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.formats.arrays import is_array_file
+from tcountdb_compute.formats.arrays.numpy_files import is_array_file
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import exchange
+from tcountdb_server.book.spooling import Joined, Spool
 from tcountdb_server.book.store import Standing
 from tcountdb_server.calls import Backend, Call
-from tcountdb_server.spooling import Joined, Spool
-from tcountdb_server.tasks import submissions
 from tcountdb_server.use_cases.merging import Merge
 from tcountdb_server.use_cases.submit import Outcome, admit, checked_credit
+from tcountdb_server.workers.tasks import submissions
 
 _PIECE_BYTES: Final = 2**20
 # A proof holds the gates of the input and of each step. It may well outgrow the input's file.

@@ -6,13 +6,13 @@ from typing import Final
 
 from tcountdb_compute.circuit.measures import Measures
 from tcountdb_compute.errors import CheckError, InputError
-from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.circuits.files import CircuitFormat
 from tcountdb_compute.logic.pricing import AND_COST
-from tcountdb_server import library_store, oracle_store
+from tcountdb_server.book import library_store, oracle_store
 from tcountdb_server.calls import Backend, Call, Progress
-from tcountdb_server.tasks import oracles
-from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.tasks.library import Entries
+from tcountdb_server.workers.tasks import oracles
+from tcountdb_server.workers.tasks.cancellation import cancellable
+from tcountdb_server.workers.tasks.library import Entries
 from tcountdb_storage.oracles import Mapping, StoredOracle, add_mapping, add_oracle, is_covered
 from tcountdb_storage.proofs import add_proofs
 
@@ -47,8 +47,12 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
     backend = backend.for_input(content)
     source = backend.workers.run(oracles.read, content, backend.limits)
     call.report(Progress("mapping", AND_COST * source.and_count, 0))
-    shelf = library_store.Shelf({}, 0) if options.fresh else library_store.load(backend)
-    wanted = Mapping(source.hash, options.is_clean, options.cuts, options.seconds, shelf.gains)
+    stored_library = (
+        library_store.StoredLibrary({}, 0) if options.fresh else library_store.load(backend)
+    )
+    wanted = Mapping(
+        source.hash, options.is_clean, options.cuts, options.seconds, stored_library.gains
+    )
 
     result = None
     if not options.fresh:
@@ -56,7 +60,9 @@ def map_function(backend: Backend, call: Call, content: bytes, options: MapOptio
     with backend.database.reading() as connection:
         from_database = result is not None and is_covered(connection, wanted)
     if result is None or not from_database:
-        result = _compute(backend, call, source, wanted, shelf.entries, result, options.stores)
+        result = _compute(
+            backend, call, source, wanted, stored_library.entries, result, options.stores
+        )
     call.require_client()
     row, checked = result
     sizes = len(source.input_names), len(source.output_names)
@@ -76,11 +82,11 @@ def _compute(
     """The better of a new oracle and the earlier one."""
     # Under a deadline, half of the time is kept for the mapping that follows the rewriting.
     seconds = min(wanted.seconds, call.search_seconds(2 * wanted.seconds) / 2)
-    with leashed(seconds) as leash:
+    with cancellable(seconds) as cancellation:
         task = backend.workers_for(call, seconds).submit(
-            oracles.make, source.netlist, entries, wanted.cuts, wanted.is_clean, leash
+            oracles.make, source.netlist, entries, wanted.cuts, wanted.is_clean, cancellation
         )
-        made = call.wait_for_any([task], leash).result()
+        made = call.wait_for_any([task], cancellation).result()
     row = oracle_store.describe(made.checked, made.and_count)
     if (row.netlist_hash, row.is_clean) != (source.hash, wanted.is_clean):
         raise CheckError("the oracle is not the one that was asked for")

@@ -14,19 +14,19 @@ from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.records import exchange
 from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
 from tcountdb_compute.waring.policy import read_policy
-from tcountdb_server import circuit_store
+from tcountdb_server.book import circuit_store
 from tcountdb_server.book.bounds import bounds_for, prove
 from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.starter import found_of
 from tcountdb_server.book.store import Found, Standing
 from tcountdb_server.calls import Backend, Call, MissingExtraError
-from tcountdb_server.tasks import circuits, submissions
 from tcountdb_server.use_cases.submit import Outcome, benchmark_names
+from tcountdb_server.workers.tasks import circuits, submissions
 from tcountdb_storage import inputs
 from tcountdb_storage.circuits import add_circuit, circuits_for
 from tcountdb_storage.decompositions import StoredTarget, find_targets
 from tcountdb_storage.proofs import add_proofs
-from tcountdb_storage.stocks import StoredPolicy, add_policy, latest_policies
+from tcountdb_storage.saved_searches import StoredPolicy, add_policy, latest_policies
 
 _SECONDS_PER_BOUND: Final = 120.0
 _BYTES_PER_BATCH: Final = 2**25

@@ -5,19 +5,19 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from tcountdb_compute.costs import CostModel
-from tcountdb_compute.formats.circuits import CircuitFormat
+from tcountdb_compute.formats.circuits.files import CircuitFormat
 from tcountdb_compute.phase.blocks import MAX_VARIABLES
 from tcountdb_compute.pipeline.job import Bound, Scope
 from tcountdb_compute.pipeline.passes import Report
 from tcountdb_compute.pipeline.source import Written
-from tcountdb_server import circuit_store
-from tcountdb_server.answers import Answers
+from tcountdb_server.book import circuit_store
 from tcountdb_server.book.names import remember
 from tcountdb_server.calls import Backend, Call, Counts, Options, Progress
-from tcountdb_server.circuit_bounds import with_new_bound
-from tcountdb_server.local_workers import Held
 from tcountdb_server.readings import Reading
-from tcountdb_server.tasks.circuits import Facts, Finished, OpenCircuit
+from tcountdb_server.search.answers import Answers
+from tcountdb_server.search.circuit_bounds import with_new_bound
+from tcountdb_server.workers.local import Held
+from tcountdb_server.workers.tasks.circuits import Facts, Finished, OpenCircuit
 from tcountdb_storage.circuits import StoredCircuit, add_circuit, set_bound
 from tcountdb_storage.inputs import CIRCUIT, Input
 from tcountdb_storage.proofs import add_proofs

@@ -8,11 +8,11 @@ from dataclasses import replace
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_server.calls import Backend, Call, Options
-from tcountdb_server.circuit_bounds import with_new_bound
 from tcountdb_server.readings import is_read, reading_of
+from tcountdb_server.search.circuit_bounds import with_new_bound
 from tcountdb_server.settings import Role
-from tcountdb_server.tasks.circuits import OpenCircuit
 from tcountdb_server.use_cases.optimize import best_circuit
+from tcountdb_server.workers.tasks.circuits import OpenCircuit
 from tcountdb_storage import inputs
 from tcountdb_storage.circuits import circuits_for
 

@@ -6,14 +6,14 @@ from typing import Final
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError, InputError
 from tcountdb_compute.fields.algebra import algebra_with
-from tcountdb_compute.formats.tensors import Layout
+from tcountdb_compute.formats.arrays.tensors import Layout
 from tcountdb_compute.records.catalogue import benchmark_named, benchmarks_with
 from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.starter import load_starter
 from tcountdb_server.book.store import Found, Standing, fetch
 from tcountdb_server.calls import Backend, RefusedError
-from tcountdb_server.tasks import submissions
-from tcountdb_server.tasks.tensors import Claim
+from tcountdb_server.workers.tasks import submissions
+from tcountdb_server.workers.tasks.tensors import Claim
 from tcountdb_storage.inputs import TENSOR, Input, input_named, remember_input
 
 _LONGEST_CREDIT: Final = 500

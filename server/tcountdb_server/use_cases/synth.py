@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from tcountdb_compute.circuit.gates import Gate, inverse
 from tcountdb_compute.circuit.measures import Measures, measures_of
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import CircuitFormat, principal_phase
-from tcountdb_compute.formats.matrices import Unitary
-from tcountdb_compute.formats.small_circuits import template_for
+from tcountdb_compute.formats.arrays.matrices import Unitary
+from tcountdb_compute.formats.circuits.files import CircuitFormat, principal_phase
+from tcountdb_compute.formats.circuits.small_circuits import template_for
 from tcountdb_compute.two_qubit.assembly import shared_assembler
 from tcountdb_compute.two_qubit.problem import Problem, of_gates
 from tcountdb_compute.two_qubit.solving import Argument
 from tcountdb_server.calls import Backend, Call
-from tcountdb_server.tasks import unitaries
-from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.word_finder import SynthOptions, WordFinder
+from tcountdb_server.search.word_finder import SynthOptions, WordFinder
+from tcountdb_server.workers.tasks import unitaries
+from tcountdb_server.workers.tasks.cancellation import cancellable
 
 
 @dataclass(slots=True)
@@ -68,11 +68,11 @@ def synth_from_root(
         finder, root.problem, finder.find(root.problem, quick)[0].word
     )
     images = root.problem.matrix.transposed(), target.problem.matrix.transposed()
-    with leashed(call.search_seconds(options.seconds)) as leash:
+    with cancellable(call.search_seconds(options.seconds)) as cancellation:
         future = backend.workers_for(call, options.seconds).submit(
-            unitaries.between, *images, leash
+            unitaries.between, *images, cancellation
         )
-        meeting = call.wait_for_any([future], leash).result()
+        meeting = call.wait_for_any([future], cancellation).result()
     if meeting.word is None:
         quotient = of_gates(inverse(root_gates) + target_gates, 2, 0.0)
         word = finder.find(quotient, quick)[0].word

@@ -11,25 +11,25 @@ from typing import Final
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import InputError
 from tcountdb_compute.strategy.engine import Method
-from tcountdb_compute.strategy.stock import Stock, merged
+from tcountdb_compute.strategy.saved_search import SavedSearch, merged
 from tcountdb_compute.strategy.tuning import BOX, COORDINATES, Run, controls_at, scheduled
 from tcountdb_compute.waring.attempt import needs_windows
 from tcountdb_compute.waring.policy import Controls, Policy, read_policy
 from tcountdb_compute.waring.target import Target
 from tcountdb_server.book.compositions import enter
 from tcountdb_server.book.names import resolve
-from tcountdb_server.book.stocks import save_stock, stocks_for
+from tcountdb_server.book.saved_searches import save_search, saved_searches_for
 from tcountdb_server.book.store import Found
 from tcountdb_server.book.subjects import targets_of
 from tcountdb_server.calls import Backend, Call, MissingExtraError, Options, Progress
-from tcountdb_server.evolution import Evolution
-from tcountdb_server.language_model import LanguageModel
-from tcountdb_server.solver import Solver
-from tcountdb_server.tasks import tensors
-from tcountdb_server.tasks.leash import leashed
-from tcountdb_server.tasks.policies import try_policy
+from tcountdb_server.search.evolution import Evolution
+from tcountdb_server.search.language_model import LanguageModel
+from tcountdb_server.search.solver import Solver
 from tcountdb_server.use_cases.growth import require_unstopped
-from tcountdb_storage.stocks import StoredPolicy, add_policy
+from tcountdb_server.workers.tasks import tensors
+from tcountdb_server.workers.tasks.cancellation import cancellable
+from tcountdb_server.workers.tasks.policies import try_policy
+from tcountdb_storage.saved_searches import StoredPolicy, add_policy
 
 _STAGES: Final = 3
 _GENERATIONS: Final = 12  # sets the work that one evolved tuner may take
@@ -75,14 +75,14 @@ def tune(
     solver.recall({largest.hash: largest})
     solver.save([largest.hash], 0.0, {})
     form = solver.form(largest.hash)
-    (stock,) = stocks_for(backend, [form], options)
+    (saved_search,) = saved_searches_for(backend, [form], options)
 
     tuner = _Tuner(backend, call, form.target, options)
     evolution = Evolution(backend, call, form.target, seed, model) if evolves else None
     policy = tuner.evolved_policy(evolution) if evolution else tuner.staged_policy()
-    in_use = stock.tuned or Policy()
+    in_use = saved_search.tuned or Policy()
     new, old = tuner.compare(policy, in_use)
-    tuner.save(stock)
+    tuner.save(saved_search)
     require_unstopped(call)
     fitness, before = statistics.mean(new), statistics.mean(old)
     if is_new := fitness <= before:
@@ -140,9 +140,13 @@ class _Tuner:
             fitness += self._runs([first, second] * pairs, self.path[:1], "comparing")
         return fitness[::2], fitness[1::2]
 
-    def save(self, stock: Stock) -> None:
+    def save(self, saved_search: SavedSearch) -> None:
         self._enter()
-        save_stock(self._backend, self._target, merged([Stock([], self.path), stock], CostModel.T))
+        save_search(
+            self._backend,
+            self._target,
+            merged([SavedSearch([], self.path), saved_search], CostModel.T),
+        )
 
     def _enter(self) -> None:
         claim = tensors.claim_for(self._target, list(zip(self.path[-1])))
@@ -175,12 +179,12 @@ class _Tuner:
     def _runs(self, policies: list[Policy], prefix: list[list[int]], stage: str) -> list[float]:
         workers, size = self._workers, self._target.dimension
         seeds = [self._random.getrandbits(62) for _ in policies]
-        with leashed(1 + self._options.seconds / 4) as leash:
+        with cancellable(1 + self._options.seconds / 4) as cancellation:
             futures: list[Future[Run]] = [
-                workers.submit(try_policy, policy, size, prefix[-1], seed, self._work, leash)
+                workers.submit(try_policy, policy, size, prefix[-1], seed, self._work, cancellation)
                 for policy, seed in zip(policies, seeds, strict=True)
             ]
-            runs = [self._call.wait_for_any([future], leash).result() for future in futures]
+            runs = [self._call.wait_for_any([future], cancellation).result() for future in futures]
         for run in runs:
             if len(run.path[-1]) < len(self.path[-1]):
                 self.path = prefix[:-1] + run.path

@@ -8,11 +8,10 @@ from typing import Final
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.verify.satisfiability import MOST_PARITIES, UndecidedError, has_solver
-from tcountdb_server import circuit_store, library_store, oracle_store
-from tcountdb_server.book import store
+from tcountdb_server.book import circuit_store, library_store, oracle_store, store
 from tcountdb_server.book.bounds import shorter_than
 from tcountdb_server.calls import Backend, Call, MissingExtraError
-from tcountdb_server.tasks import library, tensors, unitaries
+from tcountdb_server.workers.tasks import library, tensors, unitaries
 from tcountdb_storage import decompositions as stored
 from tcountdb_storage.circuits import all_circuits
 from tcountdb_storage.large_values import owners_of_files

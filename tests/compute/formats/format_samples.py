@@ -9,11 +9,11 @@ import numpy as np
 
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.costs import CostModel
-from tcountdb_compute.formats.circuits import read_circuit
-from tcountdb_compute.formats.matrices import read_unitary
-from tcountdb_compute.formats.netlists import read_netlist
-from tcountdb_compute.formats.quipper import read_quipper
-from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.arrays.matrices import read_unitary
+from tcountdb_compute.formats.arrays.tensors import read_tensor
+from tcountdb_compute.formats.circuits.files import read_circuit
+from tcountdb_compute.formats.circuits.quipper.reader import read_quipper
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.formats.text import decode
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import exchange

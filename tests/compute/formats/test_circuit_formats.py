@@ -12,7 +12,7 @@ from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Instruction, Register
 from tcountdb_compute.circuit.raising import as_circuit
 from tcountdb_compute.errors import InputError, LimitError
-from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
 from tests.commands import EXAMPLES
 from tests.samples import random_circuit

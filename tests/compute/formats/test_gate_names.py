@@ -5,7 +5,7 @@ from qiskit.quantum_info import Operator, Pauli
 from scipy.linalg import expm
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.gate_names import NAMED_GATES, built_in
+from tcountdb_compute.formats.circuits.gates.names import NAMED_GATES, built_in
 from tests.compute.formats.operators import GATES, operator
 
 A, B, C, _ = ANGLES = (0.3, 1.1, -0.7, 2.3)

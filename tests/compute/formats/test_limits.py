@@ -6,9 +6,9 @@ import pytest
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Instruction, Register
 from tcountdb_compute.errors import InputError, LimitError
-from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
-from tcountdb_compute.formats.netlists import read_netlist
-from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.arrays.tensors import read_tensor
+from tcountdb_compute.formats.circuits.files import CircuitFormat, read_circuit, write_circuit
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records.published import read_published
 from tests.compute.formats.limit_cases import (

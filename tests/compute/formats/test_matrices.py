@@ -7,9 +7,9 @@ from qiskit import qasm2
 from qiskit.quantum_info import Operator, random_unitary
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.matrices import read_unitary
-from tcountdb_compute.formats.plain_qasm2 import read_plain_qasm2
-from tcountdb_compute.formats.qasm2 import read_qasm2
+from tcountdb_compute.formats.arrays.matrices import read_unitary
+from tcountdb_compute.formats.circuits.qasm2.plain import read_plain_qasm2
+from tcountdb_compute.formats.circuits.qasm2.reader import read_qasm2
 from tcountdb_compute.limits import Limits
 from tests.samples import npy, random_circuit, random_two_qubit_gates
 from tests.simulation import from_gates

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tcountdb_compute.errors import InputError, LimitError
-from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 from tests.networks import evaluate
 from tests.shared_data import DATA, needs_data

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit, qasm2
 
 from tcountdb_compute.circuit.model import Condition, Instruction, Register
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import read_circuit
+from tcountdb_compute.formats.circuits.files import read_circuit
 from tcountdb_compute.limits import Limits
 from tests.compute.formats.operators import operator_of
 from tests.simulation import assert_same_unitary, load

@@ -10,8 +10,8 @@ from tcountdb_compute.circuit.library import STANDARD
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Condition, Instruction, Register
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.qasm3 import read_qasm3
-from tcountdb_compute.formats.qasm_limits import check_qasm
+from tcountdb_compute.formats.circuits.qasm.limits import check_qasm
+from tcountdb_compute.formats.circuits.qasm3 import read_qasm3
 from tcountdb_compute.limits import Limits
 from tests.compute.formats.random_qasm3 import (
     QISKIT,

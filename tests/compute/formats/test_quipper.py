@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from tcountdb_compute.circuit.model import Condition, Instruction
 from tcountdb_compute.errors import InputError, LimitError
-from tcountdb_compute.formats.quipper import is_quipper, read_quipper
+from tcountdb_compute.formats.circuits.quipper.reader import is_quipper, read_quipper
 from tcountdb_compute.limits import Limits
 from tests.compute.formats.operators import operator_of
 

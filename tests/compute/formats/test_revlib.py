@@ -5,7 +5,7 @@ from qiskit.circuit.library import HGate, SXdgGate, SXGate
 from qiskit.quantum_info import Operator
 
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.circuits import CircuitFormat, read_circuit, write_circuit
+from tcountdb_compute.formats.circuits.files import CircuitFormat, read_circuit, write_circuit
 from tcountdb_compute.limits import Limits
 from tests.compute.formats.format_samples import REAL
 from tests.simulation import assert_same_unitary, load

@@ -7,10 +7,10 @@ from qiskit import QuantumCircuit, synthesis, transpile
 
 from tcountdb_compute.circuit.model import Instruction
 from tcountdb_compute.circuit.multicontrol import without_spare
-from tcountdb_compute.formats.controlled_flips import flip_of_gates
-from tcountdb_compute.formats.elementary_gates import elementary_gates
-from tcountdb_compute.formats.path_sums import basis_map
-from tcountdb_compute.formats.standard_gates import as_standard
+from tcountdb_compute.formats.circuits.gates.controlled_flips import flip_of_gates
+from tcountdb_compute.formats.circuits.gates.elementary import elementary_gates
+from tcountdb_compute.formats.circuits.gates.path_sums import basis_map
+from tcountdb_compute.formats.circuits.gates.standard import as_standard
 from tests.compute.formats.operators import GATES, operator
 
 BASIS = "x h t tdg s sdg p rz rx ry u cx cp crx ccx".split()

@@ -5,7 +5,7 @@ import pytest
 
 from tcountdb_compute.cp.terms import expand
 from tcountdb_compute.errors import InputError, LimitError
-from tcountdb_compute.formats.tensors import Layout, read_tensor
+from tcountdb_compute.formats.arrays.tensors import Layout, read_tensor
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.waring.tensor import tensor_of_entries, tensor_of_parities
 from tests.samples import dense_tensor, matrix_of, npy, random_parities

@@ -7,7 +7,7 @@ import pytest
 
 from scripts.bench.verilog_modules import RandomModule, verdict, yosys_tables
 from tcountdb_compute.errors import InputError
-from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 from tests.networks import evaluate
 

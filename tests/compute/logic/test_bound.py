@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tcountdb_compute.circuit.netlist import AND, XOR, Netlist
-from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.gf2.truth_tables import variables
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.verify import oracle_bound as bounds

@@ -7,7 +7,7 @@ import pytest
 
 from tcountdb_compute.circuit.gates import CZ, IF_ONE, TDG, T
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.formats.netlists import read_netlist
+from tcountdb_compute.formats.logic.netlists import read_netlist
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.logic.flow import map_netlist
 from tcountdb_compute.logic.library import Library

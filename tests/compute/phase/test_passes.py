@@ -3,12 +3,12 @@ import pytest
 import pyzx
 from qiskit import qasm2
 from qiskit.quantum_info import Operator
+from tcountdb_compute.phase.folding import folded
 
 from tcountdb_compute.circuit import gates as g
 from tcountdb_compute.circuit.pauli import anticommute
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import commuting_blocks, consecutive_blocks
-from tcountdb_compute.phase.folding import folded
 from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.resynthesis import shorten_cliffords

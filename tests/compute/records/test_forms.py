@@ -5,14 +5,14 @@ from tcountdb_compute.costs import CostModel
 from tcountdb_compute.cp.terms import expand, mapped
 from tcountdb_compute.fields.algebra import Algebra, hash_of
 from tcountdb_compute.fields.centroid import Centroid
-from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.arrays.tensors import read_tensor
 from tcountdb_compute.gf2.span import invert, rank
 from tcountdb_compute.gf2.words import Random
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.records import forms
 from tcountdb_compute.records.forms import assembled, recognise, standard_form
 from tcountdb_compute.waring.tensor import tensor_of_entries, tensor_of_parities
-from tcountdb_server.tasks import records
+from tcountdb_server.workers.tasks import records
 from tests.fields import cubes, direct_sum, field_tensor, in_random_basis
 from tests.samples import npy
 

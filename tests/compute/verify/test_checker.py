@@ -13,7 +13,7 @@ from tcountdb_compute.phase.plan import Order, plan_round
 from tcountdb_compute.phase.rebuild import rebuild
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
 from tcountdb_compute.strategy.engine import Method
-from tcountdb_compute.strategy.lane import Lane
+from tcountdb_compute.strategy.worker_state import WorkerState
 from tcountdb_compute.verify.circuits import check_circuit
 from tcountdb_compute.verify.decompositions import check_bound, check_terms, check_waring
 from tcountdb_compute.verify.miter import phase_of_identity
@@ -30,9 +30,9 @@ def optimised(gates, wires, ancillas, model=CostModel.T):
     plan = plan_round(gates, [], wires, model, ancillas, Order.GIVEN)
     best = {}
     for key, target in plan.targets.items():
-        lane = Lane(target, target.start, Method.AUTO, Policy(), 0, 1)
-        lane.advance(3 * 10**7, math.inf)
-        best[key] = lane.best
+        worker_state = WorkerState(target, target.start, Method.AUTO, Policy(), 0, 1)
+        worker_state.advance(3 * 10**7, math.inf)
+        best[key] = worker_state.best
     return CircuitProof(wires, [], gates, [rebuild(plan, best)])
 
 

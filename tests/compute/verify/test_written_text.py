@@ -7,8 +7,8 @@ import pytest
 from tcountdb_compute.circuit.library import DEFINITIONS, STANDARD
 from tcountdb_compute.circuit.model import Circuit, Condition, Instruction, Register
 from tcountdb_compute.errors import CheckError
-from tcountdb_compute.formats import circuits
-from tcountdb_compute.formats.circuits import CircuitFormat, write_circuit
+from tcountdb_compute.formats.circuits import files as circuits
+from tcountdb_compute.formats.circuits.files import CircuitFormat, write_circuit
 from tcountdb_compute.verify.written_qasm import check_qasm_text
 
 CIRCUIT = Circuit(

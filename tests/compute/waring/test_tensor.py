@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tcountdb_compute.costs import CostModel
-from tcountdb_compute.formats.tensors import read_tensor
+from tcountdb_compute.formats.arrays.tensors import read_tensor
 from tcountdb_compute.gf2.vectors import combine
 from tcountdb_compute.limits import Limits
 from tcountdb_compute.verify.decompositions import check_bound

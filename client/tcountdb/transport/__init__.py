@@ -1,0 +1,1 @@
+"""Between the client and a server: connections, the private server and messages."""

@@ -1,0 +1,1 @@
+"""The formats of circuits. `files` tells them apart."""

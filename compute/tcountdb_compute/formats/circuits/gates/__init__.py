@@ -1,0 +1,1 @@
+"""Other tools' gates, by their names and by what their definitions do."""

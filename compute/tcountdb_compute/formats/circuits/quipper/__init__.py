@@ -1,0 +1,1 @@
+"""Reading Quipper's ASCII format."""

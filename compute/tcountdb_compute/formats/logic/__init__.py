@@ -1,0 +1,1 @@
+"""The formats of Boolean functions. `netlists` tells them apart."""

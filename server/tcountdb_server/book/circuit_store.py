@@ -1,0 +1,73 @@
+"""The way of optimised circuits into and out of the database."""
+
+from dataclasses import replace
+from functools import partial
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.pipeline.job import Scope
+from tcountdb_compute.verify.circuits import CircuitClaim
+from tcountdb_compute.verify.proof import CHECKER_VERSION
+from tcountdb_server.book.replaying import first_that_holds, stored_proof
+from tcountdb_server.calls import Backend, Counts
+from tcountdb_server.readings import Reading
+from tcountdb_server.workers.local import Held
+from tcountdb_server.workers.tasks import circuits
+from tcountdb_server.workers.tasks.circuits import OpenCircuit
+from tcountdb_storage.circuits import StoredCircuit, circuits_for
+from tcountdb_storage.proofs import Proof
+
+
+def best_stored(
+    backend: Backend, circuit: Held[OpenCircuit], input_hash: str, model: CostModel, ancillas: int
+) -> StoredCircuit | None:
+    """The best stored result within the budget whose proof holds. The circuit then has it."""
+    with backend.database.reading([input_hash]) as connection:
+        rows = circuits_for(connection, [input_hash], model).get(input_hash, [])
+    fitting = [row for row in rows if row.ancillas <= ancillas]
+    found = first_that_holds(fitting, partial(replay, backend, into=circuit), "circuit")
+    return found[0] if found else None
+
+
+def counts_of(row: StoredCircuit, reading: Reading, from_database: bool) -> Counts:
+    """Of a file whose Clifford+T gates are the row's input. A bound of 0 holds for all circuits."""
+    bound = 0 if reading.hides_gates or row.bound_scope is None else row.lower_bound
+    scope = Scope(row.bound_scope) if row.bound_scope and bound else Scope.OPERATOR
+    census = reading.counted(row.census)
+    return Counts(CostModel(row.cost_model), census, bound, from_database, scope, reading.rotations)
+
+
+def replay(backend: Backend, row: StoredCircuit, into: Held[OpenCircuit] | None = None) -> None:
+    proof = stored_proof(backend, row.id)
+    stored = proof.claim, proof.witness, row.input_hash
+    claim = (
+        into.call(OpenCircuit.replay, *stored)
+        if into
+        else backend.workers.run(circuits.replay, *stored)
+    )
+    counted = describe(claim, CostModel(row.cost_model), row.lower_bound, row.method, row.seed)
+    counted = replace(counted, id=row.id, found=row.found, bound_scope=row.bound_scope)
+    if counted != row or row.lower_bound > row.cost:
+        raise CheckError("its counts are not those of its proof")
+
+
+def describe(
+    claim: CircuitClaim, model: CostModel, lower_bound: int, method: str, seed: str
+) -> StoredCircuit:
+    census = claim.t_gates, claim.cs_gates, claim.toffoli_gates
+    return StoredCircuit(
+        claim.input,
+        model.value,
+        model.of_counts(census),
+        *census,
+        claim.two_qubit_gates,
+        lower_bound,
+        claim.qubits,
+        claim.ancillas,
+        method,
+        seed,
+    )
+
+
+def proof_of(row: StoredCircuit, claim: CircuitClaim, witness: bytes) -> Proof:
+    return Proof(row.id, claim.to_json(), witness, "circuit", CHECKER_VERSION)

@@ -1,0 +1,1 @@
+"""Everything that knows gRPC: serving, handlers, access, messages and metrics."""

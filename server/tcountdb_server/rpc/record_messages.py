@@ -1,0 +1,131 @@
+"""The requests of the record book: from their messages to use cases, and back."""
+
+from dataclasses import replace
+
+from tcountdb_compute.errors import InputError
+from tcountdb_compute.records.catalogue import Benchmark, Reported
+from tcountdb_proto.v1 import tcountdb_pb2 as pb
+from tcountdb_server.book.listing import Record
+from tcountdb_server.calls import Backend, Call
+from tcountdb_server.rpc import messages
+from tcountdb_server.search.cluster import cluster_at
+from tcountdb_server.search.language_model import LanguageModel
+from tcountdb_server.use_cases import best
+from tcountdb_server.use_cases.generate import generate
+from tcountdb_server.use_cases.grow_records import grow_records
+from tcountdb_server.use_cases.submit import Outcome, Submission, checked_credit, submit
+from tcountdb_server.use_cases.tune import tune
+
+
+def answer_best(backend: Backend, request: pb.BestRequest, call: Call) -> pb.BestResponse:
+    model, wanted = messages.model_from(request.cost), messages.format_from(request.output_format)
+    if not request.name:
+        return pb.BestResponse(records=map(_record, best.best_of_all(backend, call, model)))
+    history = best.history_of(backend, call, request.name, model)
+    response = pb.BestResponse(records=map(_record, history.records))
+    if isinstance(history.subject, Benchmark):
+        response.claims.extend(map(_reported, history.subject.reported(model)))
+        response.aliases.extend(history.subject.aliases)
+    if request.with_witness and (wanted or history.is_circuit):
+        response.circuit, remark = best.circuit(backend, call, history, wanted)
+        response.warnings.extend(filter(None, [remark]))
+    elif request.with_witness:
+        messages.set_witness(response, *best.witness(backend, history), model)
+    return response
+
+
+def answer_generate(backend: Backend, request: pb.GenerateRequest, _: Call) -> pb.GenerateResponse:
+    wanted = messages.format_from(request.output_format)
+    made = generate(backend, request.name, request.polynomial, wanted)
+    return pb.GenerateResponse(
+        name=made.name,
+        circuit=made.text,
+        format=messages.FORMATS[made.format],
+        qubits=made.qubits,
+        toffoli_count=made.toffolis,
+    )
+
+
+def answer_submit(backend: Backend, request: pb.SubmitRequest, _: Call) -> pb.SubmitResponse:
+    given = Submission(
+        request.witness.content,
+        request.tensor.content if request.HasField("tensor") else None,
+        (messages.layout_from(request.layout), messages.layout_from(request.tensor_layout)),
+        request.name,
+        messages.record_name(request.tensor) or messages.record_name(request.witness),
+        messages.model_from(request.cost) if request.cost else None,
+        request.credit,
+        request.angle_tolerance,
+    )
+    return pb.SubmitResponse(outcome=outcome_message(submit(backend, given)))
+
+
+def answer_grow(backend: Backend, request: pb.GrowRecordsRequest, call: Call) -> pb.GrownRecords:
+    options = messages.options_from(request.search, backend.limits)
+    if not request.names or options.fresh:
+        raise InputError("growing records needs at least one name, and cannot be fresh")
+    options = replace(options, credit=checked_credit(request.credit))
+    with cluster_at(backend, call, request.cluster) as cluster:
+        grown = grow_records(backend, call, list(request.names), options, cluster)
+    return pb.GrownRecords(
+        records=[pb.GrownRecord(record=_record(g.record), cost_before=g.cost_before) for g in grown]
+    )
+
+
+def answer_tune(backend: Backend, request: pb.TuneRequest, call: Call) -> pb.TunedPolicy:
+    seconds = messages.seconds_from(request, backend.limits)
+    model = None
+    if request.HasField("model"):
+        if not request.evolve:
+            raise InputError("a language model is only for evolving tuners")
+        model = LanguageModel(request.model.url, request.model.name, request.model.key)
+        backend.require_allowed(call, "model", model.url)
+    tuned = tune(backend, call, request.name, seconds, request.seed, request.evolve, model)
+    message = pb.TunedPolicy(
+        target=tuned.target,
+        policy=tuned.policy.to_json(),
+        stored=tuned.is_new,
+        trials=tuned.trials,
+        comparisons=tuned.comparisons,
+        fitness=tuned.fitness,
+        fitness_before=tuned.fitness_before,
+        t_count=tuned.lowest_count,
+    )
+    if evolution := tuned.evolution:
+        message.archived = len(evolution.archive)
+        message.rejected_replies.extend(evolution.rejections)
+        for row in evolution.lineage():
+            message.lineage.add(id=row.id, origin=row.origin, fitness=row.fitness, tuner=row.tuner)
+    return message
+
+
+def _record(record: Record) -> pb.Record:
+    message = pb.Record(
+        name=record.name,
+        kind=pb.RecordKind.Value(f"RECORD_KIND_{record.kind.upper()}"),
+        hash=record.hash,
+        counts=messages.counts_message(record.counts),
+        qubits=record.qubits,
+        ancillas=record.ancillas,
+        method=record.method,
+        credit=record.credit,
+        argument=messages.ARGUMENTS.get(record.argument, pb.BOUND_ARGUMENT_UNSPECIFIED),
+        reported=_reported(record.reported) if record.reported else None,
+    )
+    message.found.FromDatetime(record.found)
+    return message
+
+
+def _reported(claim: Reported) -> pb.Reported:
+    return pb.Reported(count=claim.count, source=claim.source, note=claim.note)
+
+
+def outcome_message(outcome: Outcome) -> pb.Outcome:
+    return pb.Outcome(
+        subject=outcome.subject,
+        standing=pb.Standing.Value(f"STANDING_{outcome.standing.name}"),
+        name=outcome.name,
+        cost_model=messages.MODELS[outcome.model] if outcome.model else pb.COST_MODEL_UNSPECIFIED,
+        cost=outcome.cost,
+        reason=outcome.reason,
+    )

@@ -1,0 +1,1 @@
+"""Who searches for what, and for how long."""

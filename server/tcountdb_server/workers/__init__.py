@@ -1,0 +1,1 @@
+"""The processes that compute: their pools, the queue of searches, and their tasks."""

@@ -1,0 +1,143 @@
+"""A request's circuit in its worker, and the replay of stored circuits."""
+
+import time
+from dataclasses import dataclass
+
+from tcountdb_compute.costs import CostModel
+from tcountdb_compute.errors import CheckError
+from tcountdb_compute.formats.circuits.files import CircuitFormat
+from tcountdb_compute.limits import Limits
+from tcountdb_compute.phase.pairs import problem_of
+from tcountdb_compute.phase.plan import whole_targets
+from tcountdb_compute.pipeline.bounds import bound_from_scratch
+from tcountdb_compute.pipeline.budget import Budget
+from tcountdb_compute.pipeline.job import Bound, Job
+from tcountdb_compute.pipeline.passes import Outcome, Report, optimize, report_of
+from tcountdb_compute.pipeline.questions import Answer, Asking, Question
+from tcountdb_compute.pipeline.source import Source, Written
+from tcountdb_compute.pipeline.two_qubits import is_one_run
+from tcountdb_compute.two_qubit.problem import Problem
+from tcountdb_compute.verify.circuits import Checked, CircuitClaim, check_claim
+from tcountdb_compute.verify.stored_proofs import proof_bytes, read_proof
+from tcountdb_compute.waring.target import Target
+from tcountdb_server.readings import Reading
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the server needs to know of an input. `qubits` counts all, work wires included."""
+
+    hash: str
+    qubits: int
+    read_as: str
+    warnings: list[str]
+    reading: Reading
+    census: tuple[int, int, int]
+    two_qubit_gates: int
+    is_one_run: bool
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The end of the pipeline, which was granted this many `seconds` of search."""
+
+    claim: CircuitClaim
+    bound: Bound
+    used_database: bool
+    seconds: float
+
+
+class OpenCircuit:
+    """A file with its results: the stored one, and the pipeline's."""
+
+    def __init__(self, content: bytes, limits: Limits, reading: Reading) -> None:
+        started = time.time()
+        self._source = Source(content, limits, reading.angle_tolerance, reading.work_wires)
+        self._angle_tolerance = reading.angle_tolerance
+        self._result = self._new = self._source.start
+        self._reports = [report_of("read", started, self._result.circuit)]
+        self._running: tuple[Asking[Outcome], Job] | None = None
+
+    def facts(self) -> Facts:
+        source, circuit = self._source, self._source.start.circuit
+        work_wires, rotations = source.file.frame.ancillas, len(source.rotations)
+        return Facts(
+            source.start.input_hash,
+            source.qubits,
+            source.file.read_as,
+            source.warnings(),
+            Reading(self._angle_tolerance, work_wires, source.conditional, rotations),
+            circuit.census,
+            source.two_qubit_gates,
+            is_one_run(circuit),
+        )
+
+    def replay(self, claim: str, witness: bytes, wanted_input: str) -> CircuitClaim:
+        """Check a stored result, and make it the one to write."""
+        started = time.time()
+        if wanted_input != self._source.start.input_hash:
+            raise CheckError("the stored file is not the circuit that the proof is about")
+        self._result = _replayed(claim, witness, wanted_input)
+        self._reports.append(report_of("replay", started, self._result.circuit))
+        return self._result.claim
+
+    def start(
+        self, model: CostModel, ancillas: int, seconds: float, latest: float
+    ) -> Question | Finished:
+        job = Job(model, ancillas, Budget(seconds, latest))
+        self._running = optimize(self._source.start, job), job
+        return self.resume(None)
+
+    def resume(self, answer: Answer | None) -> Question | Finished:
+        """Run the pipeline up to its next question, or to its end."""
+        assert self._running
+        passes, job = self._running
+        try:
+            return passes.send(answer) if answer else next(passes)
+        except StopIteration as end:
+            outcome: Outcome = end.value
+        self._new = outcome.checked
+        self._reports += outcome.reports
+        return Finished(self._new.claim, outcome.bound, job.used_database, job.budget.granted)
+
+    def adopt(self, with_witness: bool) -> bytes:
+        """Make the pipeline's result the one to write."""
+        self._result, started = self._new, time.time()
+        witness = proof_bytes(self._result.proof) if with_witness else b""
+        self._reports.append(report_of("pack the proof", started, self._new.circuit))
+        return witness
+
+    def tensor_bound(self, model: CostModel) -> int:
+        return bound_from_scratch(self._result, model)
+
+    def write(self, wanted: CircuitFormat | None) -> tuple[Written, list[Report]]:
+        started = time.time()
+        written = self._source.write(self._result, wanted)
+        report = report_of("write", started, self._result.circuit)
+        return written, [*self._reports, report]
+
+
+def tensors_of(content: bytes, reading: Reading, model: CostModel, limits: Limits) -> list[Target]:
+    circuit = Source(content, limits, reading.angle_tolerance, reading.work_wires).start.circuit
+    return whole_targets(circuit.to_list(), circuit.kept, model)
+
+
+def replay(claim: str, witness: bytes, wanted_input: str) -> CircuitClaim:
+    return _replayed(claim, witness, wanted_input).claim
+
+
+def stored_bound(
+    claim: str, witness: bytes, wanted_input: str, model: CostModel
+) -> tuple[int, Problem | None]:
+    """The bound of a stored result's tensor, and its unitary if exact synthesis has a better."""
+    checked = _replayed(claim, witness, wanted_input)
+    is_exact = is_one_run(checked.circuit) and model is CostModel.T and checked.circuit.t_count
+    problem = problem_of(checked.circuit.to_list()) if is_exact else None
+    return bound_from_scratch(checked, model), problem
+
+
+def _replayed(claim: str, witness: bytes, wanted_input: str) -> Checked:
+    checked = check_claim(claim, read_proof(witness))
+    if checked.input_hash != wanted_input:
+        raise CheckError("the proof is about another circuit")
+    return checked
