@@ -157,7 +157,7 @@ def test_stopping_the_server_answers_a_running_search(home):
 @pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="finds the workers through /proc")
 @pytest.mark.parametrize(
     ("table", "column"),
-    [("decompositions", "factors"), ("proofs", "witness"), ("targets", "entries")],
+    [("decompositions", "factors"), ("targets", "entries")],
 )
 def test_one_flipped_bit_fails_verify_and_reaches_no_answer(home, table, column):
     with Client(home=home) as client:

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Final
@@ -115,7 +115,9 @@ class PrivateServer:
                 start_new_session=True,
             )
         threading.Thread(target=process.wait, daemon=True).start()  # so it leaves no zombie
-        for _ in _polling(f"the server did not start; see {log_path}", deadline):
+        for _ in _polling(
+            f"the server did not start; see {log_path}", deadline, busy=self._is_upgrading
+        ):
             if self.is_running():
                 return
             if process.returncode is not None:
@@ -128,6 +130,10 @@ class PrivateServer:
         for _ in _polling("the server did not stop", deadline):
             if not self._is_locked() or self.description() != running:
                 return
+
+    def _is_upgrading(self) -> bool:
+        """Restoring or migrating a database takes as long as it is large."""
+        return (self.home / "tcountdb.duckdb.rebuilding").exists()
 
     def _is_locked(self) -> bool:
         try:
@@ -168,9 +174,11 @@ def _short_folder() -> Path:
     return folder
 
 
-def _polling(complaint: str, deadline: float | None, turns: int = 1) -> Iterator[None]:
+def _polling(
+    complaint: str, deadline: float | None, turns: int = 1, busy: Callable[[], bool] = bool
+) -> Iterator[None]:
     patience = time.monotonic() + turns * _PATIENCE_SECONDS
-    while time.monotonic() < patience:
+    while time.monotonic() < patience or busy():
         yield
         if deadline is not None and time.monotonic() > deadline:
             raise DeadlineError("the timeout passed while the private server started or stopped")

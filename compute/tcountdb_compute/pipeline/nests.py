@@ -1,9 +1,9 @@
 """Saving T gates by shifting nests: sets of parities whose first and second moments vanish.
 
 Adding one vector to every parity of a nest changes the operator only by a Clifford. The seven
-parities of a Toffoli and the origin are the smallest nest. If a shifted parity meets another T gate,
-both go. This is the move of TOHPE, among the last few dozen T gates that can still be moved to
-where the sweep is.
+parities of a Toffoli and the origin are the smallest nest. If a shifted parity meets another T
+gate, both go. This is the move of TOHPE, among the last few dozen T gates that can still be moved
+to where the sweep is.
 """
 
 from typing import Final, final

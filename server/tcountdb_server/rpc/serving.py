@@ -74,7 +74,7 @@ def serve(
             gauges: dict[str, tuple[str, Callable[[], float]]] = {
                 "running_calls": ("Calls under way", lambda: dispatcher.running),
                 "searches": ("Calls in the search queue", lambda: len(searches)),
-                "database_bytes": ("Size of the database and its log", database.size),
+                "database_bytes": ("Size of the database, its log and its files", database.size),
                 "worker_restarts": (
                     "Times that a worker was replaced",
                     lambda: workers.restarts + searchers.restarts,

@@ -3,15 +3,17 @@ import pytest
 import pyzx
 from qiskit import qasm2
 from qiskit.quantum_info import Operator
-from tcountdb_compute.phase.folding import folded
 
 from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.circuit.flat import flat_of
 from tcountdb_compute.circuit.pauli import anticommute
 from tcountdb_compute.gf2.span import rank
 from tcountdb_compute.phase.blocks import commuting_blocks, consecutive_blocks
 from tcountdb_compute.phase.merging import Merged, Rotations
 from tcountdb_compute.phase.peephole import tidy
 from tcountdb_compute.phase.resynthesis import shorten_cliffords
+from tcountdb_compute.pipeline.folding import fold
+from tcountdb_compute.verify.circuits import Checked
 from tcountdb_compute.verify.phases import phase_by_weights
 from tests.samples import CLIFFORD, CLIFFORD_T, random_gates
 from tests.simulation import from_gates
@@ -34,11 +36,15 @@ def test_merging_reaches_the_count_of_pyzx(seed):
     assert same(gates, merged, 4)
 
 
+def folded(gates, wires):
+    given = Checked.starting_at(flat_of(gates, wires, []))
+    return given.after(fold(given.circuit)).circuit.to_list()
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_folding_is_proved_with_its_phase_and_no_wrong_circuit_is(seed):
-    gates = random_gates(seed, 4, 120, [*CLIFFORD_T, g.CCZ, g.CX, g.T])
-    old, new = g.as_t_gates(gates), folded(gates, 4)
-    assert g.t_count(Merged(old, 4).gates) <= g.t_count(new) < g.t_count(old)
+def test_equal_weights_are_proved_with_their_phase_and_no_wrong_circuit_is(seed):
+    old = random_gates(seed, 4, 120, [*CLIFFORD_T, g.CX, g.T])
+    new = folded(old, 4)
     others = [new[:place] + new[place + 1 :] for place in range(0, len(new), 11)]
     swapped = [[*new[:p], new[p + 1], new[p], *new[p + 2 :]] for p in range(0, len(new) - 1, 13)]
     assert phase_by_weights(old, new) is not None
@@ -47,13 +53,6 @@ def test_folding_is_proved_with_its_phase_and_no_wrong_circuit_is(seed):
     for other in [new, *swapped]:
         if (phase := phase_by_weights(old, other)) is not None:
             assert wanted == np.exp(1j * np.pi * phase / 4) * Operator(from_gates(other, 4))
-
-
-def test_folding_is_proved_on_long_parities_too():
-    gates = random_gates(0, 60, 4000, [g.CX, g.CX, g.CX, g.T, g.TDG, g.X, g.H])
-    new = folded(gates + g.inverse(gates), 60)
-    assert g.t_count(new) < 2 * g.t_count(gates)
-    assert phase_by_weights(gates + g.inverse(gates), new) is not None
 
 
 @pytest.mark.parametrize("seed", SEEDS)

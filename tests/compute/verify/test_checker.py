@@ -7,6 +7,7 @@ import pytest
 from qiskit.quantum_info import Operator
 
 from tcountdb_compute.circuit import gates as g
+from tcountdb_compute.circuit.flat import flat_of
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
 from tcountdb_compute.phase.plan import Order, plan_round
@@ -17,7 +18,8 @@ from tcountdb_compute.strategy.worker_state import WorkerState
 from tcountdb_compute.verify.circuits import check_circuit
 from tcountdb_compute.verify.decompositions import check_bound, check_terms, check_waring
 from tcountdb_compute.verify.miter import phase_of_identity
-from tcountdb_compute.verify.proof import CircuitProof, Step, Substitution, read_proof
+from tcountdb_compute.verify.proof import CircuitProof, Rewrite, Substitution
+from tcountdb_compute.verify.stored_proofs import proof_bytes, read_proof
 from tcountdb_compute.waring.policy import Policy
 from tcountdb_compute.waring.tensor import tensor_of_parities
 from tests.samples import CLIFFORD, random_gates, random_parities
@@ -33,23 +35,31 @@ def optimised(gates, wires, ancillas, model=CostModel.T):
         worker_state = WorkerState(target, target.start, Method.AUTO, Policy(), 0, 1)
         worker_state.advance(3 * 10**7, math.inf)
         best[key] = worker_state.best
-    return CircuitProof(wires, [], gates, [rebuild(plan, best)])
+    return CircuitProof(flat_of(gates, wires, []), [[rebuild(plan, best)]])
+
+
+def output_of(proof):
+    return proof.steps[0][0].output
+
+
+def parts_of(proof):
+    return proof.input.to_list(), proof.input.qubits, proof.steps
 
 
 def with_gates(proof, position, gates):
     """The proof with one output gate replaced, and every index adjusted to match."""
-    (step,) = proof.steps
+    ((step,),) = proof.steps
 
     def moved(index):
         return index + (len(gates) - 1) * (index > position)
 
-    changed = Step(
+    changed = Rewrite(
         step.order,
         [(before, moved(after)) for before, after in step.cuts],
         step.output[:position] + gates + step.output[position + 1 :],
         [replace(r, start=moved(r.start), end=moved(r.end)) for r in step.replacements],
     )
-    return replace(proof, steps=[changed])
+    return replace(proof, steps=[[changed]])
 
 
 @pytest.fixture(
@@ -58,45 +68,47 @@ def with_gates(proof, position, gates):
 def proof(request):
     seed, ancillas, cost = request.param
     made = optimised(random_gates(seed, 5, 45, TOFFOLI_RICH), 5, ancillas, CostModel(cost))
-    assert any(block.substitutions or not ancillas for block in made.steps[0].replacements)
+    assert any(block.substitutions or not ancillas for block in made.steps[0][0].replacements)
     check_circuit(made)
     return made
 
 
 def test_dropping_any_gate_fails(proof):
-    for position in range(len(proof.output)):
-        check_circuit(with_gates(proof, position, [proof.output[position]]))
+    for position in range(len(output_of(proof))):
+        check_circuit(with_gates(proof, position, [output_of(proof)[position]]))
         with pytest.raises(CheckError):
             check_circuit(with_gates(proof, position, []))
 
 
 def test_dropping_a_condition_fails(proof):
-    for position, (kind, *wires) in enumerate(proof.output):
+    for position, (kind, *wires) in enumerate(output_of(proof)):
         with pytest.raises(CheckError):
             check_circuit(with_gates(proof, position, [(kind ^ g.IF_ONE, *wires)]))
 
 
 def test_a_proof_of_another_input_fails(proof):
     with pytest.raises(CheckError):
-        check_circuit(replace(proof, input=[g.single(g.Z, 0), *proof.input[1:]]))
+        check_circuit(
+            replace(proof, input=flat_of([g.single(g.Z, 0), *proof.input.to_list()[1:]], 5, []))
+        )
 
 
 def test_a_proof_survives_storage_but_no_damage(proof):
-    content = proof.to_bytes()
-    assert read_proof(content) == proof
+    content = proof_bytes(proof)
+    assert parts_of(read_proof(content)) == parts_of(proof)
     with pytest.raises(CheckError, match="cannot be read"):
         read_proof(content[: len(content) // 2])
 
 
 def test_no_flipped_bit_in_a_stored_proof_raises_anything_but_a_check_error():
     proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
-    content = proof.to_bytes()
+    content = proof_bytes(proof)
     refused = 0
     for position in range(0, len(content), 11):
         damaged = bytearray(content)
         damaged[position] ^= 1 << position % 8
         try:
-            assert read_proof(bytes(damaged)) == proof  # a zip file has fields that nothing reads
+            assert parts_of(read_proof(bytes(damaged))) == parts_of(proof)  # zlib has padding
         except CheckError:
             refused += 1
     assert refused
@@ -104,18 +116,26 @@ def test_no_flipped_bit_in_a_stored_proof_raises_anything_but_a_check_error():
 
 def test_a_substitution_must_be_invertible():
     proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
-    (block,) = proof.steps[0].replacements
+    (block,) = proof.steps[0][0].replacements
     block.substitutions[0] = Substitution([], [], [])
     with pytest.raises(CheckError, match="not invertible"):
         check_circuit(proof)
 
 
+def test_no_rewrite_follows_a_measurement():
+    """It could part a correction from its measurement."""
+    proof = optimised(random_gates(3, 5, 45, TOFFOLI_RICH), 5, 99)
+    same = Rewrite([0], [(1, 1)], output_of(proof)[:1], [])
+    with pytest.raises(CheckError, match="with ancillas"):
+        check_circuit(replace(proof, steps=[*proof.steps, [same]]))
+
+
 def test_no_gate_crosses_a_kept_instruction():
     t, kept = g.single(g.T, 0), g.single(g.KEPT, 0)
-    step = Step([0, 2, 1], [(2, 1), (3, 2)], [g.single(g.S, 0), kept], [])
-    assert check_circuit(CircuitProof(2, [(1,)], [t, kept, t], [step])) == 0
+    step = Rewrite([0, 2, 1], [(2, 1), (3, 2)], [g.single(g.S, 0), kept], [])
+    assert check_circuit(CircuitProof(flat_of([t, kept, t], 2, [(1,)]), [[step]])).phase == 0
     with pytest.raises(CheckError, match="past another"):
-        check_circuit(CircuitProof(2, [(0,)], [t, kept, t], [step]))
+        check_circuit(CircuitProof(flat_of([t, kept, t], 2, [(0,)]), [[step]]))
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -135,9 +155,9 @@ def test_a_circuit_far_too_wide_to_simulate():
         gates += [(g.CCZ, start, start + 1, start + 3), g.single(g.H, start + chance.randrange(4))]
     proof = optimised(gates, 200, 512)
     check_circuit(proof)
-    assert g.t_count(proof.output) < 7 * 98 - 50
+    assert g.t_count(output_of(proof)) < 7 * 98 - 50
     with pytest.raises(CheckError):
-        check_circuit(with_gates(proof, len(proof.output) // 2, []))
+        check_circuit(with_gates(proof, len(output_of(proof)) // 2, []))
 
 
 def test_flipping_any_bit_of_a_decomposition_fails():
