@@ -29,9 +29,9 @@ def cancel(circuit: FlatCircuit) -> Edit:
     gates, edit = circuit.gates, Edit(CANCELLATIONS)
     runs = _Runs(circuit.wires)
     size: i64 = 64
-    while size < 16 * circuit.wires and size < len(gates):
+    while size < len(gates) and (size < 16 * circuit.wires or size < 1 << 16):
         size <<= 1
-    buckets, previous = filled(16 * size, -1), filled(len(gates), -1)
+    buckets, previous = filled(size, -1), filled(len(gates), -1)
     for position in range(len(gates)):
         word = gates[position]
         kind = kind_of(word)

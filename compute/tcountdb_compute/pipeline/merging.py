@@ -6,12 +6,10 @@ a wider circuit than `_MOST_WIRES` is taken in stretches that touch no more.
 
 from typing import Final, final
 
-from librt.vecs import append, pop, vec
 from mypy_extensions import i64
 
 from tcountdb_compute.circuit.flat import (
     FlatCircuit,
-    arity,
     filled,
     first_of,
     is_opaque,
@@ -19,87 +17,95 @@ from tcountdb_compute.circuit.flat import (
     second_of,
 )
 from tcountdb_compute.circuit.gates import CX, CZ, KEPT, H, X
-from tcountdb_compute.gf2.words import Random, popcount
+from tcountdb_compute.gf2.words import Random, bit, popcount
 from tcountdb_compute.pipeline.hashing import HashIndex
 from tcountdb_compute.verify.edits import MERGES, Edit
 
 _MOST_WIRES: Final = 512
-_MOST_WORDS: Final = 1 << 19  # of stored axes
+_MOST_ROTATIONS: Final = 1 << 16  # of a stretch, so that they stay in the cache
 _COMPARISONS_PER_GATE: Final = 32  # on average, which keeps the time linear
 
 
 def merge(circuit: FlatCircuit) -> Edit:
-    edit, labels = Edit(MERGES), filled(circuit.wires, -1)
+    merger = _Merger(circuit)
     position: i64 = 0
     while position < len(circuit.gates):
-        position = _Stretch(circuit, labels, position).run(edit)
-    return edit
+        position = merger.run_from(position)
+    return merger.edit
 
 
 @final
-class _Stretch:
-    """Row 2q of the frame is X on the wire labelled q as it reads at the start, and 2q + 1 is Z.
-
-    A row is i^k X^x Z^z: words of x, words of z, its hash, and k.
+class _Merger:
+    """Row 2q of the frame is X on the wire labelled q as it reads at the start of the stretch, and
+    row 2q + 1 is Z. A row is i^k X^x Z^z: words of x, words of z, its hash, and k.
     """
 
-    def __init__(self, circuit: FlatCircuit, labels: vec[i64], start: i64) -> None:
-        self._circuit = circuit
-        self._start = start
-        self._labels = labels
-        self._wires = vec[i64]()
-        self._width = (min(circuit.wires, _MOST_WIRES) + 63) >> 6
+    def __init__(self, circuit: FlatCircuit) -> None:
+        wires: i64 = min(circuit.wires, _MOST_WIRES)
+        self._width = (wires + 63) >> 6
         self._stride = 2 * self._width + 2
-        self._frame = vec[i64]()
+        self._start: i64 = 0
+        self._labelled: i64 = 0
+        self._rotations: i64 = 0
+        self._comparisons: i64 = 0
+        self.edit = Edit(MERGES)
+        self._circuit = circuit
+        self._labels, self._wires = filled(circuit.wires, -1), filled(wires)
+        self._frame = filled(2 * wires * self._stride)
         self._random = Random(0)
         # Of each rotation: its row, its position or -1 once merged, the last on the same axis.
-        self._axes = vec[i64]()
-        self._positions = vec[i64]()
-        self._previous = vec[i64]()
+        room = min(_MOST_ROTATIONS, 2 * len(circuit.gates)) + 2 * wires
+        self._axes = filled(room * self._stride)
+        self._positions, self._previous = filled(room), filled(room)
         self._latest = HashIndex()
-        self._comparisons: i64 = 0
 
-    def run(self, edit: Edit) -> i64:
-        """Returns the position at which it had to stop."""
-        gates, position = self._circuit.gates, self._start
-        while position < len(gates) and len(self._axes) < _MOST_WORDS:
+    def run_from(self, start: i64) -> i64:
+        """Returns the position at which the stretch had to end."""
+        gates, position = self._circuit.gates, start
+        self._start, self._latest = start, HashIndex()
+        self._labelled = self._rotations = self._comparisons = 0
+        room, is_wide = (
+            len(self._positions) - 2 * len(self._wires),
+            self._circuit.wires > _MOST_WIRES,
+        )
+        while position < len(gates) and self._rotations < room:
             word = gates[position]
             kind = kind_of(word)
-            if len(self._wires) + self._size(word) > _MOST_WIRES:
-                position += position == self._start
+            if is_wide and self._is_too_wide(word):
+                position += position == start
                 break
             if kind < H and kind & 1:
-                self._rotate(position, edit)
+                self._rotate(position)
             elif kind <= CZ:
                 other = self._row(second_of(word)) if kind >= CX else 0
                 self._apply(kind, self._row(first_of(word)), other)
             else:
-                for wire in self._circuit.wires_of(word):
+                for wire in set(self._circuit.wires_of(word)):
                     self._keep(self._row(wire) + self._stride, position, -1)
                     if is_opaque(kind):
                         self._keep(self._row(wire), position, -1)
             position += 1
-        for used in self._wires:
-            self._labels[used] = -1
+        for label in range(self._labelled):
+            self._labels[self._wires[label]] = -1
         return position
 
-    def _size(self, word: i64) -> i64:
-        """How many wires the gate may add."""
-        if self._circuit.wires <= _MOST_WIRES:
-            return 0
-        return len(self._circuit.wires_of(word)) if kind_of(word) == KEPT else arity(kind_of(word))
+    def _is_too_wide(self, word: i64) -> bool:
+        size: i64 = len(self._circuit.wires_of(word)) if kind_of(word) == KEPT else 3
+        return self._labelled + size > _MOST_WIRES
 
     def _row(self, wire: i64) -> i64:
         """Where the wire's X row starts."""
         if self._labels[wire] < 0:
-            label = self._labels[wire] = len(self._wires)
-            self._wires = append(self._wires, wire)
-            one: i64 = 1
+            label = self._labels[wire] = self._labelled
+            self._wires[label] = wire
+            self._labelled += 1
+            frame, stride = self._frame, self._stride
+            for index in range(2 * label * stride, 2 * (label + 1) * stride):
+                frame[index] = 0
             for half in range(2):
-                for index in range(2 * self._width):
-                    is_own = index == half * self._width + (label >> 6)
-                    self._frame = append(self._frame, one << (label & 63) if is_own else 0)
-                self._frame = append(append(self._frame, self._random.word()), 0)
+                start = (2 * label + half) * stride
+                frame[start + half * self._width + (label >> 6)] = bit(label)
+                frame[start + stride - 2] = self._random.word()
         return 2 * self._stride * self._labels[wire]
 
     def _apply(self, kind: i64, a: i64, b: i64) -> None:
@@ -131,38 +137,34 @@ class _Stretch:
         last = 2 * width + 1
         frame[left + last] += frame[right + last] + (2 * popcount(crossings) if crossings else 0)
 
-    def _rotate(self, position: i64, edit: Edit) -> None:
+    def _rotate(self, position: i64) -> None:
         gates, stride = self._circuit.gates, self._stride
         row = self._row(first_of(gates[position])) + stride
         key = self._frame[row + stride - 2]
-        earlier = self._latest.swap(key, len(self._positions))
+        earlier = self._latest.swap(key, self._rotations)
         if earlier < 0 or not self._commutes_back_to(earlier, row, position):
             self._keep(row, position, earlier)
             return
         self._latest.swap(key, self._previous[earlier])
-        edit.add_pair(self._positions[earlier], position)
+        self.edit.add_pair(self._positions[earlier], position)
         power = kind_of(gates[self._positions[earlier]])
         is_opposite = (self._axes[(earlier + 1) * stride - 1] - self._frame[row + stride - 1]) & 3
         self._apply((gates[position] + (-power if is_opposite else power)) & 7, row - stride, 0)
         self._positions[earlier] = -1
-        while len(self._positions) and self._positions[-1] < 0:
-            self._positions, _position = pop(self._positions)
-            self._previous, _position = pop(self._previous)
-            for _index in range(stride):
-                self._axes, _position = pop(self._axes)
+        while self._rotations and self._positions[self._rotations - 1] < 0:
+            self._rotations -= 1
 
     def _keep(self, row: i64, position: i64, previous: i64) -> None:
-        axes = self._axes
-        for index in range(row, row + self._stride):
-            axes = append(axes, self._frame[index])
-        self._axes = axes
-        self._positions = append(self._positions, position)
-        self._previous = append(self._previous, previous)
+        axes, frame, start = self._axes, self._frame, self._rotations * self._stride
+        for index in range(self._stride):
+            axes[start + index] = frame[row + index]
+        self._positions[self._rotations], self._previous[self._rotations] = position, previous
+        self._rotations += 1
 
     def _commutes_back_to(self, earlier: i64, row: i64, position: i64) -> bool:
         frame, axes, width = self._frame, self._axes, self._width
         allowed = _COMPARISONS_PER_GATE * (position - self._start) + (1 << 20)
-        for other in range(earlier + 1, len(self._positions)):
+        for other in range(earlier + 1, self._rotations):
             self._comparisons += 1
             if self._comparisons > allowed:
                 return False

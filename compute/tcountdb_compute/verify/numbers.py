@@ -2,28 +2,37 @@
 
 import hashlib
 import json
-from typing import Final
+from typing import Any, Final, cast
 
-from librt.strings import BytesWriter, write_i32_le
+import numpy as np
 from librt.vecs import append, vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i64, u8
 
-from tcountdb_compute.circuit.flat import FlatCircuit, arity, first_of, kind_of
+from tcountdb_compute.circuit.flat import FlatCircuit, arity, as_numpy, filled, first_of, kind_of
 from tcountdb_compute.circuit.gates import KEPT
 
-_CHUNK: Final = 1 << 16
+_CHUNK: Final = 1 << 12
 
 
 def encoded(numbers: vec[i64]) -> bytes:
     """As protobuf writes a packed sint64 field."""
-    writer = BytesWriter()
+    size: i64 = 0
+    for number in numbers:
+        rest = (number << 1) ^ (number >> 63)
+        size += 1
+        while rest >> 7:
+            size, rest = size + 1, (rest >> 7) & 0x1FFFFFFFFFFFFFF
+    zero: u8 = 0
+    content = vec[u8]([zero] * size)
+    size = 0
     for number in numbers:
         rest = (number << 1) ^ (number >> 63)
         while rest >> 7:
-            writer.append((rest & 127) | 128)
-            rest = (rest >> 7) & 0x1FFFFFFFFFFFFFF
-        writer.append(rest)
-    return writer.getvalue()
+            content[size] = u8((rest & 127) | 128)
+            size, rest = size + 1, (rest >> 7) & 0x1FFFFFFFFFFFFFF
+        content[size] = u8(rest)
+        size += 1
+    return bytes(memoryview(cast(Any, content))) if size else b""
 
 
 def decoded(content: bytes) -> vec[i64]:
@@ -44,16 +53,16 @@ def decoded(content: bytes) -> vec[i64]:
 def input_hash(circuit: FlatCircuit) -> str:
     """Of the qubits and kept wires as JSON, then each gate as four 32-bit numbers, -1 for none."""
     digest = hashlib.sha256(json.dumps([circuit.qubits, circuit.kept]).encode())
-    writer = BytesWriter()
-    for word in circuit.gates:
-        kind = kind_of(word)
-        count: i64 = 1 if kind == KEPT else arity(kind)
-        write_i32_le(writer, i32(kind))
-        write_i32_le(writer, i32(word >> 6 if kind == KEPT else first_of(word)))
-        write_i32_le(writer, i32(first_of(word >> 19) if count > 1 else -1))
-        write_i32_le(writer, i32(first_of(word >> 38) if count > 2 else -1))
-        if len(writer) >= _CHUNK:
-            digest.update(writer.getvalue())
-            writer.truncate(0)
-    digest.update(writer.getvalue())
+    for start in range(0, len(circuit.gates), _CHUNK):
+        gates = circuit.gates[start : start + _CHUNK]
+        rows = filled(4 * len(gates), -1)
+        for index in range(len(gates)):
+            word = gates[index]
+            rows[4 * index] = kind_of(word)
+            if kind_of(word) == KEPT:
+                rows[4 * index + 1] = word >> 6
+            else:
+                for operand in range(arity(kind_of(word))):
+                    rows[4 * index + 1 + operand] = first_of(word >> (19 * operand))
+        digest.update(as_numpy(rows).astype(np.dtype("<i4")).tobytes())
     return digest.hexdigest()

@@ -36,6 +36,7 @@ _DEFINITION: Final = re.compile(rb"(?:gate|opaque|def|defcal|extern)\s+(\w+)")
 # Statements with no semicolon, other kinds of comment, and whatever else could change the reading.
 _UNSAFE: Final = re.compile(rb"/\*|[#$]|^@|\bin\s*\{|\b(?:pragma|cal|defcal|end|qreg|qubit)\b")
 _MOST_HEADS: Final = 4096
+_RECENT: Final = 61
 
 
 @final
@@ -46,13 +47,17 @@ class Scanner:
     """
 
     def __init__(self, content: bytes) -> None:
+        self._size: i64 = len(content)
+        self._qubits: i64 = 0
+        # The last word, if it fits into one number; and by those, some recent heads and registers.
+        self._word: i64 = 0
+        self._recent = filled(4 * _RECENT)
         self.gates = vec[i64]()
         self.ends: list[int] = []
         self.registers: list[tuple[str, int]] = []
         self.has_only_own_names = True
         self._text = content
         self._rest = BytesWriter()
-        self._qubits: i64 = 0
         self._places: dict[bytes, int] = {}  # of each register: its first wire above its size
         self._defined: set[str] = set()
         # For a gate's name with its angle: its qubits, its uses, its length and its body; or -1.
@@ -71,7 +76,7 @@ class Scanner:
         """False if the full reader must take the whole file."""
         place = self._skip(0)
         marked: i64 = 0
-        while place < len(self._text):
+        while place < self._size:
             end = self._plain_gate(place)
             if end < 0:
                 end = self._end_of_statement(place)
@@ -88,8 +93,7 @@ class Scanner:
         return True
 
     def _at(self, place: i64) -> i64:
-        size: i64 = len(self._text)
-        return self._text[place] if place < size else 0
+        return self._text[place] if place < self._size else 0
 
     def _skip(self, place: i64) -> i64:
         """Past spaces and comments."""
@@ -103,12 +107,25 @@ class Scanner:
             else:
                 return place
 
-    def _word_end(self, place: i64) -> i64:
+    def _word_end(self, start: i64) -> i64:
+        place = start
+        word: i64 = 0
         while True:
             byte = self._at(place)
             if not (97 <= byte | 32 <= 122 or 48 <= byte <= 57 or byte == 95):
+                self._word = word if place - start < 8 else 0
                 return place
-            place += 1
+            place, word = place + 1, (word << 8) | byte
+
+    def _look_up(self, table: dict[bytes, int], half: i64, start: i64, end: i64) -> i64:
+        """The value of the text in the table, or -2. Most are among the recent ones."""
+        slot = 2 * (half * _RECENT + self._word % _RECENT)
+        if self._word and self._recent[slot] == self._word:
+            return self._recent[slot + 1]
+        value: i64 = table.get(self._text[start:end], -2)
+        if value != -2:
+            self._recent[slot], self._recent[slot + 1] = self._word, value
+        return value
 
     def _plain_gate(self, start: i64) -> i64:
         """Take one and return its end, or return -1."""
@@ -116,18 +133,18 @@ class Scanner:
         if self._at(place) == ord("("):
             while place < start + 40 and self._at(place - 1) != ord(")"):
                 place += 1
-        head = self._text[start:place]
-        body: i64 = self._heads.get(head, -2)
+            self._word = 0
+        body = self._look_up(self._heads, 0, start, place)
         if body == -2:
-            body = self._new_head(head)
+            body = self._new_head(self._text[start:place])
         if body < 0:
             return -1
         count, operands = self._bodies[body], self._operands
         for operand in range(count):
             start = self._skip(place)
             place = self._word_end(start)
-            register: i64 = self._places.get(self._text[start:place], 0)
-            if self._at(place) != ord("["):
+            register = self._look_up(self._places, 1, start, place)
+            if register < 0 or self._at(place) != ord("["):
                 return -1
             start = place = place + 1
             index: i64 = 0
@@ -176,7 +193,7 @@ class Scanner:
 
     def _end_of_statement(self, place: i64) -> i64:
         depth: i64 = 0
-        while place < len(self._text):
+        while place < self._size:
             byte = self._at(place)
             place = max(self._skip(place), place + 1) if byte == ord("/") else place + 1
             depth += 1 if byte == ord("{") or byte == ord("[") else 0
@@ -193,7 +210,7 @@ class Scanner:
             size = int(register["size"] or register["size3"])
             self._defined.add(name.decode())
             self.registers.append((name.decode(), size))
-            if size == 0 or self._qubits + size > MOST_WIRES:
+            if size == 0 or name in self._places or self._qubits + size > MOST_WIRES:
                 return False
             self._places[name] = (self._qubits << 32) | size
             self._qubits += size
