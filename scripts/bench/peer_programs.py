@@ -18,12 +18,14 @@ import numpy as np
 _TIME_TZAP = """
 import statistics, sys, time, tzap
 text, times = open(sys.argv[1]).read(), []
-for _ in range(21):
+for _ in range(int(sys.argv[3])):
     started = time.perf_counter()
     result = tzap.optimize_qasm(text, level=sys.argv[2], decompose_ccx=True)
     times.append(time.perf_counter() - started)
-print(sum(line.split()[:1] in (["t"], ["tdg"]) for line in result.qasm.splitlines()))
-print(statistics.median(times))
+names = [line.split()[0] for line in result.qasm.splitlines() if line.strip()]
+others = sum(map(names.count, ["OPENQASM", "include", "qreg", "creg"]))
+print(names.count("t") + names.count("tdg"), names.count("cx") + names.count("cz"))
+print(len(names) - others, statistics.median(times))
 """
 
 
@@ -86,10 +88,11 @@ def pyzx_full_reduce(circuit: Path) -> Reached:
     return Reached(tcount(graph), time.perf_counter() - started)
 
 
-def tzap(python: Path, circuit: Path, level: str) -> Reached:
-    """The median of 21 calls from text to text, in a Python that has tzap."""
-    count, seconds = _printed([python, "-c", _TIME_TZAP, circuit, level], ".").split()
-    return Reached(int(count), float(seconds))
+def tzap(python: Path, circuit: Path, level: str, runs: int) -> tuple[Reached, tuple[int, int]]:
+    """The median call from text to text, in a Python that has tzap; its two-qubit and all gates."""
+    printed = _printed([python, "-c", _TIME_TZAP, circuit, level, str(runs)], ".")
+    count, pairs, gates, seconds = printed.split()
+    return Reached(int(count), float(seconds)), (int(pairs), int(gates))
 
 
 @contextmanager

@@ -19,13 +19,8 @@ from harness import DATA, median_seconds, print_header, print_row, scratch_serve
 from peer_programs import Reached
 
 from tcountdb import Client, Counts, Progress
-from tcountdb_compute.circuit.gates import as_t_gates
-from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.cp.flips import FlipWalk
 from tcountdb_compute.fields.algebra import Algebra
-from tcountdb_compute.formats.circuits.files import read_circuit
-from tcountdb_compute.limits import Limits
-from tcountdb_compute.phase.merging import Merged
 
 Ask = Callable[..., Counts]
 
@@ -145,17 +140,15 @@ def with_quick_passes(given: argparse.Namespace) -> None:
     print_header("Circuit", "Peer", "Its T", "Our T", "Peer, s", "Ours, s", "Ratio")
     for name in "mod_adder_1024", "ham15-high":
         path = given.data / "circuits" / "qasm" / f"{name}.qasm"
-        program = lower(read_circuit(path.read_bytes(), Limits()).circuit, Limits())
-        merge = partial(Merged, as_t_gates(program.gates), program.qubits)
         with scratch_server() as client:
-            count = client.optimize(path, time=0, fresh=True).t_count
+            call = partial(client.optimize, path, time=0, fresh=True)
+            count, called = call().t_count, median_seconds(call, 21)
             command = [sys.executable, "-m", "tcountdb", "optimize", path, "--time=0", "--fresh"]
             home = {"TCOUNTDB_HOME": str(Path(client.status().database).parent)}
             whole = median_seconds(partial(subprocess.check_output, command, env=home), 7)
         peers = {"PyZX": (peer_programs.pyzx_full_reduce(path), whole)} if given.pyzx else {}
         for level in ("O3", "O1") if given.tzap else ():
-            peer = peer_programs.tzap(given.tzap, path, level)
-            peers[f"tzap -{level}"] = peer, median_seconds(merge, 21)
+            peers[f"tzap -{level}"] = peer_programs.tzap(given.tzap, path, level, 21)[0], called
         for label, (peer, ours) in peers.items():
             times = f"{peer.seconds:.3g}", *beside(peer.seconds, ours)
             print_row(name, label, peer.cost, count, *times)

@@ -11,11 +11,13 @@ from services import served
 
 from tcountdb import Client
 
+_LIMITS = "--max-qubits=400000", "--max-gates=6000000", f"--max-input-bytes={2**27}"
+
 
 def measure(name: str, text: str, seconds: float) -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        served(Path(folder) / "data", "--max-qubits=100000") as server,
+        served(Path(folder) / "data", *_LIMITS) as server,
         Client(server.address) as client,
     ):
         time.sleep(1.5)  # until the workers have started
@@ -33,7 +35,7 @@ def measure(name: str, text: str, seconds: float) -> None:
         f"{quick.qubits:,}",
         f"{quick.input_t_count:,} → {quick.t_count:,}",
         f"{passed:.2f}",
-        f"{1e6 * passed / gates:.0f}",
+        f"{1e6 * passed / gates:.1f}",
         grown // 2**20,
         f"{searched.t_count:,}",
         f"{beyond:.1f}",
@@ -42,11 +44,11 @@ def measure(name: str, text: str, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--powers", nargs="+", type=int, default=[4, 5, 6])
+    parser.add_argument("--gates", nargs="+", type=float, default=[1e4, 1e5, 1e6, 5e6])
     parser.add_argument("--time", type=float, default=10)
     given = parser.parse_args()
     quick_pass = "T-count", "Seconds", "µs a gate", "Added MB"
     print_header("Circuit", "Gates", "Qubits", *quick_pass, "T after search", "Seconds beyond")
     for family in adder, multiplier:
-        for power in given.powers:
-            measure(family.__name__, family(10**power), given.time)
+        for gates in given.gates:
+            measure(family.__name__, family(int(gates)), given.time)

@@ -9,7 +9,7 @@ import numpy as np
 from librt.vecs import extend, vec
 from mypy_extensions import i64
 
-from tcountdb_compute.circuit.flat import MOST_WIRES, FlatCircuit, as_numpy, packed, unpacked
+from tcountdb_compute.circuit.flat import FlatCircuit, as_numpy, packed, unpacked
 from tcountdb_compute.circuit.gates import CZ, KEPT, Gate, single
 from tcountdb_compute.circuit.lowering import lower
 from tcountdb_compute.circuit.model import Circuit, Instruction
@@ -32,6 +32,7 @@ from tcountdb_compute.verify.written_lines import check_statements
 from tcountdb_compute.verify.written_qasm import check_qasm_lines
 
 _MARK: Final = Instruction("rz", (0,), (MARK_ANGLE,))
+_MOST_QUBITS: Final = 500_000  # a word has room for a few more, which are for ancillas
 _LONGEST_PREAMBLE: Final = 1 << 16
 
 
@@ -65,8 +66,8 @@ def read_flat(
         return scanned
     file = read(content)
     program = lower(file.circuit, limits)
-    if program.qubits > MOST_WIRES // 2:  # the rest are for ancillas
-        raise LimitError(f"more than {MOST_WIRES // 2:,} qubits")
+    if program.qubits > _MOST_QUBITS:
+        raise LimitError(f"more than {_MOST_QUBITS:,} qubits, which is the most for any server")
     return _flat_file(file, program, packed(program.gates), lambda: file.circuit)
 
 
@@ -88,7 +89,7 @@ def _scanned(
     registers = file.circuit.quantum_registers[: -1 if file.circuit.ancillas else None]
     if list(registers) != scanner.registers or program.kept.count(_MARK) != len(scanner.ends):
         return None
-    if any(each.startswith("line ") for each in file.warnings) or program.qubits > MOST_WIRES // 2:
+    if any(each.startswith("line ") for each in file.warnings) or program.qubits > _MOST_QUBITS:
         return None
     gates, kept = _spliced(scanner, program)
     if len(gates) > limits.gates:
