@@ -30,6 +30,7 @@ Pass = Callable[[Checked, Job], Checked | Asking[Checked]]
 # that cost little more than the gates they replace.
 _CHEAP: Final = 8
 _DEAR: Final = 24
+_NEGLIGIBLE_SECONDS: Final = 0.2
 
 
 def _sweep(find: Callable[[FlatCircuit], Edit], backwards: bool = False) -> Pass:
@@ -102,7 +103,7 @@ def optimize(given: Checked, job: Job) -> Asking[Outcome]:
     with budget.free():
         yield from run.through(QUICK)
     quick_seconds = time.time() - started
-    if budget.left() > 2 * quick_seconds:
+    if budget.seconds and budget.left() + _NEGLIGIBLE_SECONDS > 2 * quick_seconds:
         yield from run.through(SLOW)
     budget.reserve(quick_seconds / 2)
     before = run.checked

@@ -15,7 +15,8 @@ class Decompose:
     """Asks for cheap decompositions, with this long to search for them.
 
     `block_costs` has for each target the costs of the blocks that have it. `cost` and `bound` are
-    the circuit's, for reports of progress.
+    the circuit's, for reports of progress. Targets that are `arbitrary_cuts` of a large circuit are
+    not worth recognising as fields or sums, which can take seconds.
     """
 
     targets: dict[str, Target]
@@ -23,6 +24,7 @@ class Decompose:
     seconds: float
     cost: int
     bound: int
+    arbitrary_cuts: bool = False
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ _MOST_GATES: Final = 1 << 13
 _ROTATIONS_WITH_GADGETS: Final = 384
 _SHARE_TO_PLAN: Final = 0.12
 _SHARE_TO_SEARCH: Final = 0.45
-_LEAST_SECONDS: Final = 0.5  # for a batch of stretches
+_TARGETS_PER_SECOND: Final = 150  # each takes a millisecond or two to look up and to store
 
 
 def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
@@ -29,7 +29,7 @@ def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
     if job.bound:
         return checked
     for order in itertools.cycle(Order):
-        if job.budget.left() < _LEAST_SECONDS:
+        if job.budget.left() <= _least_seconds(job):
             break
         before, checked = checked, (yield from _sweep(checked, job, order))
         if checked is before or checked.circuit.measurements:
@@ -37,25 +37,34 @@ def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
     return checked
 
 
+def _least_seconds(job: Job) -> float:
+    """For a batch of stretches, whose search may run over by its last move."""
+    return min(1.5, job.budget.seconds / 2)
+
+
 def _sweep(checked: Checked, job: Job, order: Order) -> Asking[Checked]:
     circuit, budget, rewriting = checked.circuit, job.budget, Rewriting(checked)
     spans = _spans(circuit, _ROTATIONS_WITH_GADGETS if job.ancillas else MAX_ROTATIONS)[::-1]
     cost, slowest = job.cost_of(circuit), 0.0
-    while spans and budget.left() > max(_LEAST_SECONDS, 4 * slowest):
+    while spans and budget.left() > max(_least_seconds(job), 4 * slowest):
         plans: dict[int, Plan] = {}
+        room = _TARGETS_PER_SECOND * budget.left()
         until = time.time() + _SHARE_TO_PLAN * budget.left()
-        while spans and time.time() < until:
+        while spans and room > 0 and time.time() < until:
             start, end = spans.pop()
             gates = unpacked(circuit.gates[start:end])
             plans[start] = plan_round(
                 gates, circuit.kept, circuit.qubits, job.model, job.ancillas, order
             )
+            room -= len(plans[start].targets)
         targets = {key: each for plan in plans.values() for key, each in plan.targets.items()}
         costs: dict[str, list[int]] = {}
         for key, each in itertools.chain(*(plan.block_costs.items() for plan in plans.values())):
             costs.setdefault(key, []).extend(each)
         seconds = _SHARE_TO_SEARCH * budget.left()
-        answer = yield from job.ask(Decompose(targets, costs, seconds, cost, 0))
+        answer = yield from job.ask(
+            Decompose(targets, costs, seconds, cost, 0, arbitrary_cuts=True)
+        )
         for start, plan in plans.items():
             started = time.time()
             if budget.left() > slowest and (used := plan.targets.keys() & answer.decompositions):

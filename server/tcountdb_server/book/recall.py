@@ -37,11 +37,11 @@ class Recalled:
 
 
 def recall(
-    backend: Backend, call: Call, targets: dict[str, Target], options: Options
+    backend: Backend, call: Call, targets: dict[str, Target], options: Options, recognises: bool
 ) -> dict[str, Recalled]:
     memory = _Memory(backend, call, options)
     memory.load(targets)
-    chosen = _worth_recognising(list(targets.values()), memory)
+    chosen = _worth_recognising(list(targets.values()), memory) if recognises else []
     found = backend.workers.spread(records.recognise, chosen)
     parts = {target.hash: own for target, own in zip(chosen, found, strict=True)}
     forms = [form for own in found for part in own for form in part.all()]

@@ -32,6 +32,7 @@ class Answers:
             saving = max([0, *(max(costs[key]) - solver.cost(key) for key in costs)])
             self._call.report(Progress(stage, question.cost - saving + self._fixed, question.bound))
 
+        solver.recognises = not question.arbitrary_cuts
         solver.solve(question.targets, question.seconds, report)
         best = {key: solver.best[key] for key in costs if solver.cost(key) < max(costs[key])}
         if best:

@@ -51,6 +51,7 @@ class Solver:
         cluster: Workers | None = None,
     ) -> None:
         self.searched = False
+        self.recognises = True  # fields and sums among the targets
         self.used_database = False
         self.targets: dict[str, Target] = {}
         self.best: dict[str, list[Term]] = {}
@@ -112,7 +113,7 @@ class Solver:
         if self.options.fresh or not new:
             found = {key: Recalled(target.start, target.lower_bound) for key, target in new.items()}
         else:
-            found = recall(self._backend, self._call, new, self.options)
+            found = recall(self._backend, self._call, new, self.options, self.recognises)
         self.targets |= new
         self._recalled |= found
         for key, recalled in found.items():
@@ -181,7 +182,7 @@ class Solver:
         better = [key for key in keys if self.cost(key) < self._stored_costs[key]]
         if not (better or effort or self._to_save) or not self._call.may_store():
             return
-        self._recognise_fields(better)
+        self._recognise_fields(better if self.recognises else [])
         found: list[Found] = []
         for key in better:
             origin = "look-up" if self._recalled[key].terms != self.targets[key].start else "given"
