@@ -29,9 +29,9 @@ def cancel(circuit: FlatCircuit) -> Edit:
     gates, edit = circuit.gates, Edit(CANCELLATIONS)
     runs = _Runs(circuit.wires)
     size: i64 = 64
-    while size < len(gates) and (size < 16 * circuit.wires or size < 1 << 16):
+    while size < len(gates) and size < 1 << 15:
         size <<= 1
-    buckets, previous = filled(size, -1), filled(len(gates), -1)
+    buckets, previous = filled(size + 8 * circuit.wires, -1), filled(len(gates), -1)
     for position in range(len(gates)):
         word = gates[position]
         kind = kind_of(word)
@@ -43,7 +43,7 @@ def cancel(circuit: FlatCircuit) -> Edit:
         for operand in range(arity(kind)):
             horizon = max(horizon, runs.start(first_of(word >> (19 * operand))))
         wanted = _inverse(_sorted(word))
-        bucket = scrambled(wanted) & (len(buckets) - 1)
+        bucket = _bucket(wanted, size)
         newer: i64 = -1
         partner = buckets[bucket]
         steps: i64 = 0
@@ -59,11 +59,16 @@ def cancel(circuit: FlatCircuit) -> Edit:
             for operand in range(arity(kind)):
                 runs.leave(first_of(word >> (19 * operand)))
         else:
-            bucket = scrambled(_sorted(word)) & (len(buckets) - 1)
+            bucket = _bucket(_sorted(word), size)
             previous[position], buckets[bucket] = buckets[bucket], position
             for operand in range(arity(kind)):
                 runs.enter(first_of(word >> (19 * operand)), role_of(kind, operand), position)
     return edit
+
+
+def _bucket(word: i64, size: i64) -> i64:
+    """Near those of the gates on nearby wires, which keeps a wide circuit's in the cache."""
+    return 4 * (first_of(word) + second_of(word)) + (scrambled(word) & (size - 1))
 
 
 def _inverse(word: i64) -> i64:

@@ -8,13 +8,16 @@ from typing import Final
 
 from tcountdb_compute.circuit.flat import FlatCircuit
 from tcountdb_compute.costs import CostModel
+from tcountdb_compute.phase.blocks import MAX_ROTATIONS
 from tcountdb_compute.phase.pieces import may_be_cut
 from tcountdb_compute.phase.plan import Order, Plan, plan_round
 from tcountdb_compute.phase.rebuild import rebuild
 from tcountdb_compute.pipeline.job import Bound, Job, Scope
+from tcountdb_compute.pipeline.merging import merge
 from tcountdb_compute.pipeline.questions import Asking, Decompose
 from tcountdb_compute.pipeline.two_qubits import is_one_run, synthesise_runs
 from tcountdb_compute.verify.circuits import Checked
+from tcountdb_compute.verify.expansion import expanded
 
 # Planning takes some 40 microseconds a gate, which only a small circuit can afford in every round.
 _MOST_T_GATES: Final = 4096
@@ -33,11 +36,24 @@ def rebuild_blocks(checked: Checked, job: Job) -> Asking[Checked]:
 
     Under the factory cost that is at once, since merging would take Toffolis apart.
     """
-    if job.bound or not (is_small(checked.circuit) or job.model is CostModel.TOFFOLI):
+    if job.bound or not (job.model is CostModel.TOFFOLI or _fits(checked.circuit, job)):
         return checked
     rounds = _Rounds(checked, job)
     yield from rounds.run()
     return rounds.checked
+
+
+def _fits(circuit: FlatCircuit, job: Job) -> bool:
+    """Several whole blocks with gadgets take longer to rebuild and check than the usual search."""
+    if not is_small(circuit):
+        return False
+    needs_one_block = job.ancillas and job.budget.seconds and circuit.t_count > MAX_ROTATIONS
+    return not needs_one_block or _merged_count(circuit) <= MAX_ROTATIONS
+
+
+def _merged_count(circuit: FlatCircuit) -> int:
+    """Each merge is two numbers of the edit, and takes two T gates."""
+    return circuit.t_count - len(merge(circuit.with_gates(expanded(circuit))))
 
 
 class _Rounds:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Final
 
 from tcountdb_compute.costs import CostModel
 from tcountdb_compute.errors import CheckError
@@ -21,6 +22,9 @@ from tcountdb_compute.verify.circuits import Checked, CircuitClaim, check_claim
 from tcountdb_compute.verify.stored_proofs import proof_bytes, read_proof
 from tcountdb_compute.waring.target import Target
 from tcountdb_server.readings import Reading
+from tcountdb_server.workers.tasks.heap import KeptHeap
+
+_LARGE_BYTES: Final = 2**23
 
 
 @dataclass(frozen=True)
@@ -52,11 +56,14 @@ class OpenCircuit:
 
     def __init__(self, content: bytes, limits: Limits, reading: Reading) -> None:
         started = time.time()
+        # Attributes go in the order in which they came, so the last is freed after the gates.
+        kept_heap = KeptHeap() if len(content) > _LARGE_BYTES else None
         self._source = Source(content, limits, reading.angle_tolerance, reading.work_wires)
         self._angle_tolerance = reading.angle_tolerance
         self._result = self._new = self._source.start
         self._reports = [report_of("read", started, self._result.circuit)]
         self._running: tuple[Asking[Outcome], Job] | None = None
+        self._kept_heap = kept_heap
 
     def facts(self) -> Facts:
         source, circuit = self._source, self._source.start.circuit
