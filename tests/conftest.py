@@ -9,12 +9,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.simulation")
 
+_UNTIMED = {
+    f"test_{name}" for name in "wheel docs exchange forget files formats shared_faults".split()
+}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that search against the clock take turns. The others run beside them."""
     for item in items:
-        is_untimed = "compute" in item.path.parts[-3:] or item.path.name == "test_wheel.py"
+        is_untimed = "compute" in item.path.parts[-3:] or item.path.stem in _UNTIMED
         item.add_marker(pytest.mark.xdist_group("untimed" if is_untimed else "served"))
 
 

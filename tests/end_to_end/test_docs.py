@@ -28,6 +28,7 @@ def examples(page):
 def test_examples_run(page, home, tmp_path):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     for command in examples(page):
+        assert not {"--server", "--cluster", "--model-url"} & set(command)  # no other host is asked
         done = subprocess.run(command, cwd=tmp_path, env=environment(home), capture_output=True)
         assert done.returncode == 0, done.stderr
 
@@ -56,7 +57,8 @@ def test_a_client_in_javascript_needs_only_the_proto_file(home, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    prose = re.sub(r"`[^`\n]*`", "", page.read_text())
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:

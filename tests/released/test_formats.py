@@ -20,7 +20,8 @@ def assert_holds_the_records(client, folder):
     for cost, records in json.loads((folder / "contents.json").read_text())["records"].items():
         found = {record.name: record.factory_cost for record in client.records(cost=cost)}
         assert records.items() <= found.items()
-    assert client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited").source == "database"
+    adder = client.best("adder_4", witness=True)
+    assert (adder.t_count, adder.optimal, adder.circuit.count("\nt")) == (25, True, 25)
     assert client.verify().verified
 
 
@@ -36,6 +37,7 @@ def test_a_database_opens_whole(folder, home, monkeypatch):
     file.write_bytes(lzma.decompress((folder / "tcountdb.duckdb.xz").read_bytes()))
     with Client(home=home) as client:
         assert_holds_the_records(client, folder)
+        assert client.optimize(EXAMPLES / "adder_4.qasm", ancillas="unlimited").source == "database"
         assert client.synth(PAST_THE_TABLE).source == "database"
         assert client.map(EXAMPLES / "comparator_4.v", time=0).verified
         client.stop()

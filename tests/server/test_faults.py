@@ -5,7 +5,7 @@ import resource
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import duckdb
 import psutil
@@ -55,8 +55,11 @@ def test_what_was_acknowledged_survives_kills(home):
 
 def test_a_killed_worker_fails_its_call_and_keeps_what_it_found(empty):
     with searching(empty, 1) as (future, counts):
-        children = psutil.Process(empty.status().pid).children()
-        max(children, key=lambda child: child.cpu_percent(0.1)).kill()
+        server = psutil.Process(empty.status().pid)
+        while not future.done():  # one that is killed between two tasks is just replaced
+            with suppress(psutil.NoSuchProcess):
+                children = server.children()
+                max(children, key=lambda child: child.cpu_percent(0.1)).kill()
         with pytest.raises(ServerError, match="a worker process died"):
             future.result()
     again = empty.decompose(hard_tensor(1), layout="rows", time=0)

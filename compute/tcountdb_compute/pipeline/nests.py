@@ -298,6 +298,8 @@ class _Sweep:
                     going |= _mask(met)
                 elif self._parities[slot] != shift:
                     staying = append(staying, slot)
+        if outside < _SLOTS and not (going >> outside) & 1:
+            return False  # two T gates share that axis, and merging will take them
         wires: list[int] = [
             wire
             for wire in self._listed[: self._count]

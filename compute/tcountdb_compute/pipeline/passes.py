@@ -26,9 +26,9 @@ from tcountdb_compute.verify.edits import EXPANSION, Edit
 # Only the checker can make a `Checked`, so a pass gives its circuit by handing a step to `after`.
 Pass = Callable[[Checked, Job], Checked | Asking[Checked]]
 
-# The two-qubit gates that a shifted nest may have for each T gate saved. The quick pass takes those
-# that cost little more than the gates they replace.
-_CHEAP: Final = 8
+# The two-qubit gates that a shifted nest may have for each T gate saved. Later sweeps take most
+# of them away again.
+_CHEAP: Final = 14
 _DEAR: Final = 24
 _NEGLIGIBLE_SECONDS: Final = 0.2
 

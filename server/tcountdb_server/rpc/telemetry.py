@@ -20,7 +20,7 @@ def start_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
     logging.getLogger().addHandler(handler)
-    logging.getLogger(__package__).setLevel(level.upper())
+    logging.getLogger("tcountdb_server").setLevel(level.upper())
 
 
 class _JsonLines(logging.Formatter):
