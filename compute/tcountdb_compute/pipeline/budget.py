@@ -37,8 +37,8 @@ class Budget:
         self._deadline += time.time() - started
 
     def reserve(self, seconds: float) -> None:
-        """Keep this much back for the passes that follow the search."""
-        self._reserved = seconds
+        """Keep this much more back for the work that follows the search."""
+        self._reserved += seconds
 
     def expire(self) -> None:
         self._deadline = min(self._deadline, time.time())

@@ -22,6 +22,8 @@ _ROTATIONS_WITH_GADGETS: Final = 384
 _SHARE_TO_PLAN: Final = 0.12
 _SHARE_TO_SEARCH: Final = 0.45
 _TARGETS_PER_SECOND: Final = 150  # each takes a millisecond or two to look up and to store
+# A gadget's gates are many, and each still has to be swept, packed, written and read back.
+_SECONDS_PER_ADDED_GATE: Final = 2e-5
 
 
 def rebuild_stretches(checked: Checked, job: Job) -> Asking[Checked]:
@@ -73,6 +75,8 @@ def _sweep(checked: Checked, job: Job, order: Order) -> Asking[Checked]:
                     rewriting.add(replace(rewrite, start=start))
                     cost -= plan.cost - job.model.of_gates(rewrite.output)
                     job.used_database |= bool(used & answer.stored)
+                    added = len(rewrite.output) - len(rewrite.order)
+                    budget.reserve(_SECONDS_PER_ADDED_GATE * max(0, added))
             slowest = max(slowest, time.time() - started)
     return rewriting.finish()
 
