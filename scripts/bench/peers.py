@@ -73,7 +73,9 @@ def median_race(ask: Ask, unit: int, peer: Reached, seeds: int, **options: objec
 
 
 def beside(peer: float, ours: float) -> tuple[str, str]:
-    return ("not reached", "") if ours == math.inf else (f"{ours:.3g}", f"{peer / ours:.1f}")
+    if ours == math.inf:
+        return "not reached", ""
+    return f"{ours:.3g}", format(peer / ours, ".1f" if peer > ours else ".2g")
 
 
 def with_fasttodd(given: argparse.Namespace, panels: list[Panel]) -> None:
