@@ -84,6 +84,13 @@ class Database:
             self.erasures += 1
             self._sweep()
 
+    def has_lost(self, digest: str) -> bool:
+        """Whether this file is missing or damaged, and did not just go with its last row."""
+        if self.files.get(digest) is not None:
+            return False
+        with self._write_lock, self.reading() as connection:
+            return bool(needed_files(connection, [digest])) and self.files.get(digest) is None
+
     def snapshot(self) -> BinaryIO:
         """A nameless database file with all that is committed now. It holds up only `erasing`."""
         name = f"copy_{new_id()}"

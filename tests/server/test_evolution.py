@@ -81,7 +81,7 @@ def test_a_bad_reply_is_refused_with_its_reason(mock, reply, reason):
 
 def test_a_model_proposes_tuners_and_its_bad_replies_cost_only_their_turn(empty, home, mock):
     good = completion(f"Try this:\n```json\n{json.dumps(VALID)}\n```")
-    mock.replies = itertools.cycle([good, BAD_REPLIES[0][0], BAD_REPLIES[12][0], good, 500])
+    mock.replies = itertools.cycle([BAD_REPLIES[12][0], good, BAD_REPLIES[0][0], good, 500])
     flags = "--evolve", "--time=3", "--model=mock", "--model-url", mock.url
     tuned = run_json("tune", "gf2^4_mult", *flags, home=home, TCOUNTDB_MODEL_KEY="secret")
     assert {request[:2] for request in mock.requests} == {("/v1/chat/completions", "Bearer secret")}

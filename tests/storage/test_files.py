@@ -11,7 +11,7 @@ import pytest
 from tcountdb_storage import checkpoints, rebuilding
 from tcountdb_storage import saved_searches as saved_searches
 from tcountdb_storage.database import Database, StorageError
-from tcountdb_storage.files import Files
+from tcountdb_storage.files import Files, digest_of
 from tcountdb_storage.forgetting import Selection, forget
 from tcountdb_storage.inputs import (
     CIRCUIT,
@@ -171,3 +171,14 @@ def test_a_damaged_file_is_never_given_out(database):
         assert find_proofs(connection, ["p"]) == {}
         with pytest.raises(StorageError, match="'a' is missing or damaged"):
             input_named(connection, "a")
+
+
+def test_a_file_that_went_with_its_row_is_not_lost(database):
+    for steps in 1, 2:
+        with database.writing() as connection:
+            checkpoints.keep_if_further(connection, "agent", steps, noise(steps))
+    replaced, present = digest_of(noise(1)), digest_of(noise(2))
+    assert stored(database) == {noise(2)}
+    assert not database.has_lost(replaced) and not database.has_lost(present)
+    database.files.path_of(present).unlink()
+    assert database.has_lost(present)

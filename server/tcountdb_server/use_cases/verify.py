@@ -72,7 +72,7 @@ def _verify(backend: Backend, call: Call) -> Verdict:
         verdict.add(f"two-qubit class {row.id}", fault)
     for digest, owner in files:
         call.require_client()
-        if backend.database.files.get(digest) is None:
+        if backend.database.has_lost(digest):
             verdict.failures.append((owner, "its file is missing or damaged"))
     for hashes in batches:
         call.require_client()
